@@ -1,0 +1,149 @@
+//! One step on one set: chooses a classifier and a way to distribute, and makes the sub-sets.
+//! The fully parallel step and the sequential step differ only in their crew.
+
+use super::{Plan, Set, Sort};
+use crate::Algorithm;
+use crate::keys::{Code, Keys, load_words};
+use crate::platform::{Arena, Shared, Stack};
+use crate::steps::classify::{Classifier, Kind, Radix8, Radix16, TrieMemory};
+use crate::steps::crew::{Crew, Pulse, Stopped};
+use crate::steps::distribute::{Step, blocks, cycles, shadow};
+
+/// Where a step runs.
+pub(super) struct Site<'a> {
+    pub(super) crew: &'a dyn Crew,
+    /// The first of the crew's lanes.
+    pub(super) lane: usize,
+    /// Whether this is one of the leader's steps on the largest sets.
+    pub(super) large: bool,
+    /// Whether the set lies in the shadow array.
+    pub(super) flipped: bool,
+}
+
+/// A bucket that is not empty.
+#[derive(Clone, Copy)]
+pub(super) struct Child {
+    pub(super) set: Set,
+    /// Whether its strings are equal, and so sorted.
+    pub(super) done: bool,
+}
+
+/// One thread's memory for steps.
+pub(super) struct Stepper<'w> {
+    trie: TrieMemory<'w>,
+    bounds: Stack<'w, usize>,
+    /// The result of the last step, in order.
+    pub(super) children: Stack<'w, Child>,
+}
+
+impl<'w> Stepper<'w> {
+    pub(super) fn carve(arena: &mut Arena<'w>, plan: &Plan, buckets: usize) -> Self {
+        let (samples, trie_buckets, bytes) = plan.trie_memory();
+        Self {
+            trie: TrieMemory::carve(arena, samples, trie_buckets, bytes),
+            bounds: arena.stack(buckets + 1),
+            children: arena.stack(buckets),
+        }
+    }
+
+    /// Splits `set`, which the caller holds, and notes the edges in the LCP array. Returns whether
+    /// the children lie in the shadow array. On failure, the set lies where it did.
+    pub(super) fn step<K: Keys>(
+        &mut self,
+        sort: &Sort<K>,
+        set: Set,
+        site: Site,
+        pulse: &mut Pulse,
+    ) -> Result<bool, Stopped> {
+        let Sort { keys, plan, common, .. } = sort;
+        let Site { crew, lane, large, flipped } = site;
+        let (here, there) =
+            if flipped { (common.shadow, sort.items) } else { (sort.items, common.shadow) };
+        let items = here.part(set.range());
+        let words = common.words.part(if plan.blocks.words { set.range() } else { 0..0 });
+        if plan.blocks.words && !set.cached {
+            cache_words(*keys, items, words, set.depth, crew, pulse)?;
+        }
+
+        let (radix8, radix16, trie);
+        // Only an 8-bit step can tell a NUL byte from the end of a string.
+        let wide = large && (set.stalls == 0 || K::CODE == Code::Terminated);
+        let classifier: &dyn Classifier<K> = match plan.algorithm {
+            Algorithm::Radix16 if wide => {
+                radix16 = Radix16 { depth: set.depth };
+                &radix16
+            }
+            Algorithm::Radix8 | Algorithm::Radix16 => {
+                radix8 = Radix8 { depth: set.depth };
+                &radix8
+            }
+            _ => {
+                // SAFETY: the caller holds the set, and its words were cached above.
+                let (items, words) =
+                    unsafe { (items.read(0..set.len), words.read(0..words.len())) };
+                trie = self.trie.build(*keys, items, plan.shape(&set, words), pulse)?;
+                &trie
+            }
+        };
+
+        let lanes = common.lanes.part(lane..lane + crew.parts());
+        let step = Step { keys: *keys, classifier, items, crew, lanes, bounds: &mut self.bounds };
+        let out_of_place = large && !common.shadow.is_empty();
+        if out_of_place {
+            let oracle = common.oracle.part(set.range());
+            shadow::distribute(step, there.part(set.range()), oracle, pulse)?;
+        } else if plan.uses_oracle() {
+            cycles::distribute(step, common.oracle.part(set.range()), pulse)?;
+        } else {
+            // Rounding both down keeps the labels of disjoint sets apart.
+            let (first, count) = (set.start / plan.blocks.len, set.len / plan.blocks.len);
+            let labels = common.labels.part(first..first + count);
+            blocks::distribute(step, plan.blocks.len, labels, words, pulse)?;
+        }
+
+        // SAFETY: the caller holds the set.
+        let mut lcp = unsafe { sort.lcp(set.range()) };
+        self.children.clear();
+        for (number, edges) in self.bounds.windows(2).enumerate() {
+            let (start, len) = (edges[0], edges[1] - edges[0]);
+            if len == 0 {
+                continue;
+            }
+            if start > 0 {
+                lcp.open(start, set.depth);
+            }
+            let bucket = classifier.bucket(number);
+            // Cached words stay valid as long as the depth stays; only the equal part needs more.
+            let cached = plan.blocks.words && bucket.kind == Kind::Between;
+            let depth = if cached { set.depth } else { bucket.depth };
+            let stalled = len >= set.len - set.len / 4;
+            let in_a_row = |again: bool, count: u8| if again { count.saturating_add(1) } else { 0 };
+            let child = Set {
+                cached,
+                stalls: in_a_row(stalled, set.stalls),
+                misses: in_a_row(stalled && depth == set.depth, set.misses),
+                ..Set::new(set.start + start..set.start + start + len, depth)
+            };
+            self.children.push(Child { set: child, done: bucket.kind == Kind::Done });
+        }
+        Ok(flipped != out_of_place)
+    }
+}
+
+fn cache_words<K: Keys>(
+    keys: &K,
+    items: Shared<K::Item>,
+    words: Shared<u64>,
+    depth: usize,
+    crew: &dyn Crew,
+    pulse: &mut Pulse,
+) -> Result<(), Stopped> {
+    crew.try_pieces(pulse, (items.len(), 4096), |piece, pulse| {
+        // SAFETY: no item is written meanwhile.
+        let (items, words) = (unsafe { items.read(piece.clone()) }, words.part(piece));
+        // SAFETY: each piece of `words` is written by one part, and `i` is inside it.
+        let put = |i, word| unsafe { words.at(i).write(word) };
+        load_words(keys, items.len(), items.len(), |i| (&items[i], depth), put);
+        pulse.beat(items.len())
+    })
+}

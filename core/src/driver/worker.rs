@@ -1,0 +1,159 @@
+//! Sorts sets on one thread, on an explicit stack, and shares work when another thread is idle.
+
+use super::step::{Child, Site, Stepper};
+use super::{Plan, Set, Sort};
+use crate::Stats;
+use crate::keys::Keys;
+use crate::platform::{Arena, Stack};
+use crate::steps::cached::{CachedSorter, Input};
+use crate::steps::crew::{Pulse, Solo, Stopped};
+use crate::steps::{insertion, mkqs};
+
+/// One thread's part of the workspace.
+#[repr(align(128))]
+pub(super) struct Worker<'w, T> {
+    pub(super) stepper: Stepper<'w>,
+    cached: CachedSorter<'w, T>,
+    pub(super) stack: Levels<'w>,
+    pub(super) stats: Stats,
+}
+
+/// The sets that a thread has yet to sort.
+pub(super) struct Levels<'w> {
+    /// Those below `bottom` have been given away.
+    sets: Stack<'w, Set>,
+    bottom: usize,
+    /// The number of the top level.
+    level: u32,
+}
+
+impl Levels<'_> {
+    fn is_empty(&self) -> bool {
+        self.sets.len() == self.bottom
+    }
+
+    /// Pushes a level, with its largest set lowest. That set is then sorted when the level is
+    /// gone, and any other is at most half of the level: which bounds the height of the stack.
+    pub(super) fn push_level(&mut self, sets: impl Iterator<Item = Set>) {
+        if self.is_empty() {
+            self.sets.clear();
+            self.bottom = 0;
+        }
+        self.level = self.level.wrapping_add(1);
+        let first = self.sets.len();
+        sets.for_each(|set| self.sets.push(Set { level: self.level, ..set }));
+        let level = &mut self.sets[first..];
+        if let Some(largest) = (0..level.len()).max_by_key(|&i| level[i].len) {
+            level.swap(0, largest);
+        }
+    }
+
+    fn pop(&mut self) -> Option<Set> {
+        if self.is_empty() { None } else { self.sets.pop() }
+    }
+
+    /// What is left of the bottom level: the largest sets.
+    fn bottom_level(&self) -> impl Iterator<Item = Set> {
+        let sets = &self.sets[self.bottom..];
+        sets.iter().copied().take_while(move |set| set.level == sets[0].level)
+    }
+}
+
+impl<'w, T> Worker<'w, T> {
+    /// `large_buckets` is the most that a step on a large set makes, if this thread takes those.
+    pub(super) fn carve(arena: &mut Arena<'w>, plan: &Plan, large_buckets: usize) -> Self {
+        let buckets = plan.sequential_buckets(plan.large).max(large_buckets);
+        let sets = arena.stack(plan.stack_height() + large_buckets);
+        Self {
+            stepper: Stepper::carve(arena, plan, buckets),
+            stack: Levels { sets, bottom: 0, level: 0 },
+            cached: CachedSorter::carve(arena, plan.cached, plan.kernels),
+            stats: Stats::default(),
+        }
+    }
+
+    /// Sorts `set`, and whatever is on the stack. `lane` is this thread's.
+    pub(super) fn run<K>(&mut self, sort: &Sort<K>, lane: usize, set: Set, pulse: &mut Pulse)
+    where
+        K: Keys<Item = T>,
+    {
+        let mut next = Some(set);
+        while let Some(set) = next {
+            if sort.common.scheduler.wants_work() {
+                self.share(sort);
+            }
+            // After a stop, this drops the sets one by one. They are all in the caller's array.
+            _ = pulse.check().and_then(|()| self.sort_or_split(sort, lane, set, pulse));
+            next = self.stack.pop();
+        }
+    }
+
+    /// Shares the stack, and sorts what the queue has no room for.
+    pub(super) fn run_stack<K: Keys<Item = T>>(&mut self, sort: &Sort<K>, pulse: &mut Pulse) {
+        if sort.plan.threads > 1 {
+            self.share(sort);
+        }
+        if let Some(set) = self.stack.pop() {
+            self.run(sort, 0, set, pulse);
+        }
+    }
+
+    /// Gives away the bottom level of the stack, or as much of it as the queue takes.
+    fn share<K: Keys<Item = T>>(&mut self, sort: &Sort<K>) {
+        let shared = sort.common.scheduler.share(self.stack.bottom_level());
+        let level = self.stack.bottom_level().take(shared + 1).count();
+        self.stack.bottom += shared;
+        self.stats.jobs_shared += shared;
+        self.stats.queue_full += level - shared;
+    }
+
+    fn sort_or_split<K: Keys<Item = T>>(
+        &mut self,
+        sort: &Sort<K>,
+        lane: usize,
+        set: Set,
+        pulse: &mut Pulse,
+    ) -> Result<(), Stopped> {
+        let Sort { keys, plan, common, .. } = sort;
+        if set.len > plan.cached && !plan.gives_up(&set) {
+            self.stats.sequential_steps += 1;
+            let site = Site { crew: &Solo, lane, large: false, flipped: false };
+            self.stepper.step(sort, set, site, pulse)?;
+            for Child { set, .. } in self.stepper.children.iter().filter(|child| child.done) {
+                // SAFETY: this thread holds the children of its set.
+                unsafe { sort.lcp(set.range()) }.equal(0..set.len, set.depth);
+            }
+            let open = self.stepper.children.iter().filter(|child| !child.done);
+            self.stack.push_level(open.map(|child| child.set).filter(|set| set.len > 1));
+            return Ok(());
+        }
+
+        // SAFETY: this thread holds the set, and its words are cached if it says so.
+        let (items, lcp, words) = unsafe {
+            let words = common.words.read(if set.cached { set.range() } else { 0..0 });
+            (sort.items.write(set.range()), sort.lcp(set.range()), words)
+        };
+        if set.len <= insertion::MOST {
+            self.stats.base_cases += 1;
+            insertion::sort(*keys, items, set.depth, lcp);
+            pulse.beat(set.len)
+        } else if set.len > plan.cached {
+            self.stats.mkqs_sorts += 1;
+            mkqs::sort(*keys, items, set.depth, lcp, pulse)
+        } else {
+            self.stats.cached_sorts += 1;
+            // This sorter's own stack is shared only when there is nothing larger to give.
+            let last = self.stack.is_empty();
+            let wanted =
+                |len| last && len >= plan.tuning.least_shared && common.scheduler.wants_work();
+            let input = Input { items, depth: set.depth, words, lcp };
+            let unsorted = self.cached.sort(*keys, input, pulse, wanted)?;
+            self.stats.pauses += usize::from(!unsorted.is_empty());
+            self.stack.push_level(unsorted.iter().map(|frame| {
+                let range = frame.range();
+                Set::new(set.start + range.start..set.start + range.end, frame.depth)
+            }));
+            Ok(())
+        }
+    }
+}

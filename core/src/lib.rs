@@ -1,0 +1,32 @@
+//! A parallel string sorter, after Bingmann and Sanders' *Parallel String Sample Sort*.
+//!
+//! [`sort`] orders a slice of anything that is `AsRef<[u8]>`, by unsigned bytes with a prefix
+//! first. That is the order of `Ord` for `str` and `[u8]`.
+//!
+//! ```
+//! let mut fruit = vec!["pear", "fig", "apple", "figs"];
+//! pss_core::sort(&mut fruit);
+//! assert_eq!(fruit, ["apple", "fig", "figs", "pear"]);
+//! ```
+//!
+//! [`sort_with`] takes [`Options`], and can also give the lengths of common prefixes.
+//!
+//! # Without `std`
+//! With default features off, the crate needs neither `std` nor an allocator. It then sorts in
+//! the memory given to [`Options::workspace`], or more slowly in none.
+
+#![no_std]
+
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod api;
+mod driver;
+mod keys;
+mod platform;
+mod scheduler;
+mod steps;
+#[cfg(all(test, not(loom)))]
+mod tests;
+
+pub use api::{Algorithm, Error, Options, Stats, sort, sort_c_strings, sort_with};

@@ -1,0 +1,55 @@
+//! Detects CPU features without `std`. The cached answer is the library's only global state.
+
+use core::arch::x86_64::{__cpuid_count, _xgetbv, CpuidResult};
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+const KNOWN: u8 = 1;
+const AVX2: u8 = 2;
+
+/// Relaxed: every thread computes the same value, and it guards no other memory.
+static FEATURES: AtomicU8 = AtomicU8::new(0);
+
+/// Whether AVX2, BMI2 and POPCNT can be used.
+pub(super) fn has_avx2() -> bool {
+    features() & AVX2 != 0
+}
+
+fn features() -> u8 {
+    let mut features = FEATURES.load(Relaxed);
+    if features == 0 {
+        features = KNOWN | if cfg!(miri) { 0 } else { detect() };
+        FEATURES.store(features, Relaxed);
+    }
+    features
+}
+
+#[allow(unused_unsafe, reason = "the intrinsic is safe only in recent versions of Rust")]
+fn cpuid(leaf: u32) -> CpuidResult {
+    // SAFETY: every x86-64 CPU has the instruction.
+    unsafe { __cpuid_count(leaf, 0) }
+}
+
+#[cold]
+fn detect() -> u8 {
+    const POPCNT_OSXSAVE_AVX: u32 = 1 << 23 | 1 << 27 | 1 << 28;
+    const AVX2_BMI2: u32 = 1 << 5 | 1 << 8;
+    const XMM_YMM_STATE: u32 = 0b110;
+    let has = |bits: u32, wanted: u32| bits & wanted == wanted;
+    if cpuid(0).eax < 7 || !has(cpuid(1).ecx, POPCNT_OSXSAVE_AVX) {
+        return 0;
+    }
+    // SAFETY: OSXSAVE says that XGETBV works.
+    let saved_by_the_os = unsafe { _xgetbv(0) } as u32;
+    if has(saved_by_the_os, XMM_YMM_STATE) && has(cpuid(7).ebx, AVX2_BMI2) { AVX2 } else { 0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::is_x86_feature_detected as detected;
+
+    #[test]
+    fn agrees_with_std() {
+        let avx2 = detected!("avx2") && detected!("bmi2") && detected!("popcnt");
+        assert_eq!(super::has_avx2(), avx2);
+    }
+}

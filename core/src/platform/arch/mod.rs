@@ -1,0 +1,100 @@
+//! The in-cache sorter's two inner loops, in one version for each instruction set.
+//!
+//! Words are signed here, because AVX2 compares only signed lanes.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod cpuid;
+mod portable;
+
+/// The most words in a group that `rank` sorts. A larger value spares partitions, with their
+/// mispredicted branches, and costs every word more comparisons.
+pub(crate) const GROUP: usize = 16;
+
+/// Words, and beside each the number of the item that it came from.
+pub(crate) struct Pairs<'a> {
+    pub(crate) words: &'a mut [i64],
+    pub(crate) ids: &'a mut [u32],
+}
+
+/// Where a word's group lies: its first index in the low half, and its size in the high half.
+pub(crate) type Span = u32;
+
+pub(crate) fn span(base: usize, len: usize) -> Span {
+    (base | len << 16) as Span
+}
+
+#[inline(always)]
+pub(crate) fn span_base(span: Span) -> usize {
+    (span & 0xffff) as usize
+}
+
+#[inline(always)]
+pub(crate) fn span_len(span: Span) -> usize {
+    (span >> 16) as usize
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+}
+
+/// A choice of kernels. Holding one proves that this CPU can run them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Kernels(Level);
+
+impl Kernels {
+    pub(crate) const PORTABLE: Self = Self(Level::Portable);
+
+    pub(crate) fn best() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if cpuid::has_avx2() {
+            return Self(Level::Avx2);
+        }
+        Self::PORTABLE
+    }
+
+    /// Splits `from` three ways, and returns how many are below and how many equal `pivot`.
+    ///
+    /// The pairs below end at the front of `from`, the pairs above at the back of `above`, and
+    /// the ids of the equal ones at the front of `equal`. The rest of each array is garbage.
+    /// All five arrays have one length, which exceeds `GROUP`.
+    #[inline]
+    pub(crate) fn partition(
+        self,
+        from: Pairs,
+        above: Pairs,
+        equal: &mut [u32],
+        pivot: i64,
+    ) -> (usize, usize) {
+        let len = from.words.len();
+        assert!(len > GROUP && from.ids.len() == len && equal.len() == len);
+        assert!(above.words.len() == len && above.ids.len() == len);
+        // SAFETY: the lengths are as the kernels require, and `self` proves the CPU features.
+        unsafe {
+            match self.0 {
+                Level::Portable => portable::partition(from, above, equal, pivot),
+                #[cfg(target_arch = "x86_64")]
+                Level::Avx2 => avx2::partition(from, above, equal, pivot),
+            }
+        }
+    }
+
+    /// For each word, writes its group's first index plus the number of smaller words in the
+    /// group. `words` has `GROUP` more elements than `spans`, of any value.
+    #[inline]
+    pub(crate) fn rank(self, words: &[i64], spans: &[Span], slots: &mut [u16]) {
+        match self.0 {
+            Level::Portable => portable::rank(words, spans, slots),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `self` proves the CPU features.
+            Level::Avx2 => unsafe { avx2::rank(words, spans, slots) },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

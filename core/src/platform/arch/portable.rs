@@ -1,0 +1,43 @@
+//! The kernels in plain Rust, for any CPU.
+
+use super::{GROUP, Pairs, Span, span_base, span_len};
+
+/// # Safety
+/// All five arrays have the same length.
+pub(super) unsafe fn partition(
+    from: Pairs,
+    above: Pairs,
+    equal: &mut [u32],
+    pivot: i64,
+) -> (usize, usize) {
+    let len = from.words.len();
+    let (mut low, mut high) = (0, len);
+    for i in 0..len {
+        // Each pair is written to all three places and kept in one, so no branch depends on it.
+        // SAFETY: `low`, `len - high` and the count of equal pairs add up to `i`, below `len`.
+        unsafe {
+            let (word, id) = (*from.words.get_unchecked(i), *from.ids.get_unchecked(i));
+            *from.words.get_unchecked_mut(low) = word;
+            *from.ids.get_unchecked_mut(low) = id;
+            *above.words.get_unchecked_mut(high - 1) = word;
+            *above.ids.get_unchecked_mut(high - 1) = id;
+            *equal.get_unchecked_mut(i - low - (len - high)) = id;
+            low += usize::from(word < pivot);
+            high -= usize::from(word > pivot);
+        }
+    }
+    (low, high - low)
+}
+
+pub(super) fn rank(words: &[i64], spans: &[Span], slots: &mut [u16]) {
+    let mut next = 0;
+    while let Some(&span) = spans.get(next) {
+        let (base, len) = (span_base(span), span_len(span));
+        debug_assert!(base == next && len <= GROUP);
+        next = base + len;
+        let group = &words[base..next];
+        for (word, slot) in group.iter().zip(&mut slots[base..next]) {
+            *slot = (base + group.iter().filter(|other| *other < word).count()) as u16;
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Each version of the kernels against its definition, and so against the others.
+
+use std::vec;
+use std::vec::Vec;
+
+use super::{GROUP, Kernels, Pairs, span};
+use crate::tests::random;
+
+fn all_kernels() -> [Kernels; 2] {
+    [Kernels::PORTABLE, Kernels::best()]
+}
+
+fn words(rng: &mut fastrand::Rng, len: usize) -> Vec<i64> {
+    let values = [i64::MIN, -1, 0, 1, 1 << 32, i64::MAX, rng.i64(..), rng.i64(..)];
+    let kinds = rng.usize(1..=values.len());
+    (0..len).map(|_| values[rng.usize(..kinds)]).collect()
+}
+
+#[test]
+fn partition_splits_three_ways() {
+    let mut rng = random();
+    for len in (GROUP + 1..100).cycle().take(3000) {
+        let original = words(&mut rng, len + 1);
+        let (pivot, original) = (original[len], &original[..len]);
+        for kernels in all_kernels() {
+            let (mut words, mut ids) = (original.to_vec(), (0..len as u32).collect::<Vec<_>>());
+            let (mut high_words, mut high_ids, mut equal) =
+                (vec![0; len], vec![0; len], vec![0; len]);
+            let from = Pairs { words: &mut words, ids: &mut ids };
+            let above = Pairs { words: &mut high_words, ids: &mut high_ids };
+            let (below, same) = kernels.partition(from, above, &mut equal, pivot);
+
+            let high = below + same..len;
+            let parts = [&ids[..below], &equal[..same], &high_ids[high.clone()]];
+            for (part, side) in parts.into_iter().zip([-1, 0, 1]) {
+                let mut part = part.to_vec();
+                part.sort_unstable();
+                let wanted =
+                    (0..len as u32).filter(|&i| original[i as usize].cmp(&pivot) as i8 == side);
+                assert!(part.into_iter().eq(wanted), "{kernels:?}, {len} words");
+            }
+            assert!((0..below).all(|i| words[i] == original[ids[i] as usize]));
+            assert!(high.into_iter().all(|i| high_words[i] == original[high_ids[i] as usize]));
+        }
+    }
+}
+
+#[test]
+fn rank_counts_the_smaller_words_of_the_group() {
+    let mut rng = random();
+    for _ in 0..300 {
+        let (mut spans, mut groups) = (Vec::new(), Vec::new());
+        while spans.len() < 100 {
+            let (base, len) = (spans.len(), rng.usize(1..=GROUP));
+            spans.extend(vec![span(base, len); len]);
+            groups.extend(vec![base..base + len; len]);
+        }
+        let words = words(&mut rng, spans.len() + GROUP);
+        let slot = |(group, word): (&core::ops::Range<usize>, &i64)| {
+            (group.start + words[group.clone()].iter().filter(|other| *other < word).count()) as u16
+        };
+        let expected: Vec<_> = groups.iter().zip(&words).map(slot).collect();
+        for kernels in all_kernels() {
+            let mut slots = vec![0; spans.len()];
+            kernels.rank(&words, &spans, &mut slots);
+            assert_eq!(slots, expected, "{kernels:?}");
+        }
+    }
+}

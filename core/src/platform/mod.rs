@@ -1,0 +1,33 @@
+//! What the machine offers: raw memory, prefetching, CPU features and vector kernels.
+
+pub(crate) mod arch;
+mod arena;
+#[cfg(feature = "std")]
+mod memory;
+mod shared;
+mod stack;
+
+pub(crate) use arena::Arena;
+#[cfg(feature = "std")]
+pub(crate) use memory::Allocation;
+pub(crate) use shared::Shared;
+pub(crate) use stack::Stack;
+
+/// Asks for the cache line at `address`. Any address will do: a prefetch is no read, and
+/// never faults.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: SSE is part of x86-64, and the instruction accepts any address.
+    unsafe {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(all(target_arch = "aarch64", not(miri)))]
+    // SAFETY: PRFM is part of the base instruction set, and accepts any address.
+    unsafe {
+        core::arch::asm!("prfm pldl1keep, [{}]", in(reg) address,
+            options(nostack, readonly, preserves_flags));
+    }
+    let _ = address;
+}

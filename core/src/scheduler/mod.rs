@@ -1,0 +1,188 @@
+//! Runs jobs on a team of threads, with voluntary work sharing. Knows nothing of strings.
+//!
+//! The calling thread leads: it posts work, takes part in it, and waits until none is left. The
+//! others help until it closes the scheduler. Nothing depends on a helper ever arriving.
+
+mod queue;
+mod signal;
+mod sync;
+mod threads;
+
+#[cfg(feature = "std")]
+pub(crate) use threads::StdThreads;
+pub(crate) use threads::{NoThreads, Threads};
+
+use core::mem;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use crossbeam_utils::CachePadded;
+
+use crate::platform::Arena;
+use crate::steps::crew::{Crew, Pulse, Task};
+use queue::Queue;
+use signal::Signal;
+use sync::{AtomicBool, AtomicUsize, SPINS, retry};
+
+#[derive(Clone, Copy)]
+enum Work<J> {
+    /// One part of a task. The task outlives this, whatever the lifetime says: see `Team::each`.
+    Part(&'static Task<'static>, usize),
+    Job(J),
+}
+
+pub(crate) struct Scheduler<'w, J> {
+    queue: Queue<'w, Work<J>>,
+    /// Work that is queued or running. A job counts what it posts before it ends, so zero means
+    /// that all is done. Each decrement releases, and pairs with the leader's acquiring load.
+    pending: CachePadded<AtomicUsize>,
+    /// The paper's idle flag, as a count of the threads that want work. Relaxed: only a hint.
+    idle: CachePadded<AtomicUsize>,
+    /// Tells the helpers to leave. Relaxed: it guards no memory, and `helpers` delivers it.
+    closed: AtomicBool,
+    helpers: Signal,
+    leader: Signal,
+}
+
+/// Runs a closure when dropped, also by a panic.
+pub(crate) struct Finally<F: FnMut()>(pub(crate) F);
+
+impl<F: FnMut()> Drop for Finally<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}
+
+impl<'w, J: Copy + Send> Scheduler<'w, J> {
+    pub(crate) fn carve(arena: &mut Arena<'w>, capacity: usize) -> Self {
+        Self {
+            queue: Queue::carve(arena, capacity),
+            pending: CachePadded::new(AtomicUsize::new(0)),
+            idle: CachePadded::new(AtomicUsize::new(0)),
+            closed: AtomicBool::new(false),
+            helpers: Signal::new(),
+            leader: Signal::new(),
+        }
+    }
+
+    /// Whether a thread is idle and the queue has nothing for it.
+    #[inline]
+    pub(crate) fn wants_work(&self) -> bool {
+        self.idle.load(Relaxed) > 0 && self.queue.seems_empty()
+    }
+
+    /// Queues jobs until the queue is full, and returns how many. The caller keeps the rest.
+    pub(crate) fn share(&self, jobs: impl Iterator<Item = J>) -> usize {
+        self.post(jobs.map(Work::Job))
+    }
+
+    fn post(&self, work: impl Iterator<Item = Work<J>>) -> usize {
+        let mut posted = 0;
+        for work in work {
+            // Relaxed: the push publishes the increment to whoever will decrement. An increment
+            // that is taken back does not end a wait: the poster is the leader or is pending.
+            self.pending.fetch_add(1, Relaxed);
+            if !self.queue.push(work) {
+                self.pending.fetch_sub(1, Relaxed);
+                break;
+            }
+            posted += 1;
+        }
+        if posted > 0 {
+            self.helpers.notify(posted);
+            self.leader.notify(1);
+        }
+        posted
+    }
+
+    /// A helper's whole life: runs work until the scheduler is closed.
+    pub(crate) fn help(&self, pulse: &mut Pulse, mut run: impl FnMut(J, &mut Pulse)) {
+        while let Some(work) = self.next(&self.helpers, pulse, || self.closed.load(Relaxed)) {
+            self.perform(work, pulse, &mut run);
+        }
+    }
+
+    /// The leader runs work until none is queued or running.
+    pub(crate) fn finish(&self, pulse: &mut Pulse, mut run: impl FnMut(J, &mut Pulse)) {
+        while let Some(work) = self.next(&self.leader, pulse, || self.pending.load(Acquire) == 0) {
+            self.perform(work, pulse, &mut run);
+        }
+    }
+
+    pub(crate) fn close(&self) {
+        self.closed.store(true, Relaxed);
+        self.helpers.notify(usize::MAX);
+    }
+
+    /// The leader and up to `parts - 1` helpers, as a crew. No job may be pending while it works.
+    pub(crate) fn team(&self, parts: usize) -> Team<'_, 'w, J> {
+        Team { scheduler: self, parts }
+    }
+
+    /// Waits for work: first spinning, then asleep. `None` once `over` holds.
+    fn next(&self, signal: &Signal, pulse: &mut Pulse, over: impl Fn() -> bool) -> Option<Work<J>> {
+        let look = || if over() { Some(None) } else { self.queue.pop().map(Some) };
+        if let Some(found) = look() {
+            return found;
+        }
+        self.idle.fetch_add(1, Relaxed);
+        let _busy_again = Finally(|| _ = self.idle.fetch_sub(1, Relaxed));
+        loop {
+            for _ in 0..SPINS {
+                if let Some(found) = look() {
+                    return found;
+                }
+                retry();
+            }
+            if let Some(found) = signal.sleep_unless(pulse.patience(), look) {
+                return found;
+            }
+            _ = pulse.poll();
+        }
+    }
+
+    fn perform(&self, work: Work<J>, pulse: &mut Pulse, run: &mut impl FnMut(J, &mut Pulse)) {
+        let _done = Finally(|| {
+            if self.pending.fetch_sub(1, Release) == 1 {
+                self.leader.notify(1);
+            }
+        });
+        pulse.stop_on_panic(|pulse| match work {
+            Work::Part(task, part) => task(part, pulse),
+            Work::Job(job) => run(job, pulse),
+        });
+    }
+}
+
+pub(crate) struct Team<'s, 'w, J> {
+    scheduler: &'s Scheduler<'w, J>,
+    parts: usize,
+}
+
+impl<J: Copy + Send> Crew for Team<'_, '_, J> {
+    fn parts(&self) -> usize {
+        self.parts
+    }
+
+    fn each(&self, pulse: &mut Pulse, task: &Task) {
+        let scheduler = self.scheduler;
+        let mut quiet = pulse.for_helper();
+        // After a panic on this thread, drop the parts that have not begun, and await the others.
+        let _unwinding = Finally(|| {
+            let over = || scheduler.pending.load(Acquire) == 0;
+            while scheduler.next(&scheduler.leader, &mut quiet, over).is_some() {
+                scheduler.pending.fetch_sub(1, Release);
+            }
+        });
+        // SAFETY: only the lifetime changes. The guard above keeps this call from ending, by
+        // return or by panic, until every part has left the queue and has ended.
+        let task: &'static Task<'static> = unsafe { mem::transmute(task) };
+        let posted = scheduler.post((1..self.parts).map(|part| Work::Part(task, part)));
+        for part in (0..1).chain(1 + posted..self.parts) {
+            pulse.stop_on_panic(|pulse| task(part, pulse));
+        }
+        scheduler.finish(pulse, |_, _| unreachable!("a job was pending while a crew worked"));
+    }
+}
+
+#[cfg(all(test, not(loom)))]
+mod tests;

@@ -1,0 +1,320 @@
+//! The sorter for sets that fit in the cache: caching multikey quicksort.
+//!
+//! Each string's next word is loaded once, beside the number of its item, and those pairs are
+//! split three ways by a vector kernel. Only the equal part loads new words. Ranges of up to
+//! [`GROUP`] pairs go to the [`pool`], which sorts hundreds of them at a time without branches.
+//! The items stay put until the end, and then move once.
+
+mod pool;
+
+use core::mem::MaybeUninit;
+use core::ops::Range;
+use core::ptr;
+
+use super::crew::{Pulse, Stopped};
+use super::lcp::Lcp;
+use super::{pivot, split_budget};
+use crate::keys::{Code, Keys, LOOKAHEAD, common_prefix, load_words, relative_word};
+use crate::platform::arch::{GROUP, Kernels, Pairs};
+use crate::platform::{Arena, Stack};
+use pool::{Pool, PoolMemory};
+
+/// A range that keeps most of its strings through a word is probed for a common prefix of this
+/// length. Relative words cost about as much to load as this many bytes of plain ones.
+const LONG_PREFIX: usize = 48;
+
+/// The most ranges that a sort hands back when it pauses.
+pub(crate) const MOST_UNSORTED: usize = 64;
+
+/// A word as the kernels compare it.
+#[inline(always)]
+fn signed(word: u64) -> i64 {
+    word as i64 ^ i64::MIN
+}
+
+#[inline(always)]
+fn unsigned(word: i64) -> u64 {
+    (word ^ i64::MIN) as u64
+}
+
+/// An unsorted range of more than `GROUP` items.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    /// Its strings share this many bytes, and its words start there.
+    pub(crate) depth: usize,
+    start: u32,
+    len: u32,
+    /// Which of the two pair arrays holds it.
+    side: u8,
+    /// The meaning of its words, or `None` before they are loaded.
+    code: Option<Code>,
+    /// Whether it is most of the range that it came from.
+    stalled: bool,
+    /// Splits left before pivots are no longer sampled.
+    budget: u8,
+}
+
+impl Frame {
+    #[inline(always)]
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.len as usize
+    }
+
+    #[inline(always)]
+    fn fresh(range: Range<usize>, depth: usize, stalled: bool) -> Self {
+        let (start, len, budget) =
+            (range.start as u32, range.len() as u32, split_budget(range.len()));
+        Self { depth, start, len, side: 0, code: None, stalled, budget }
+    }
+}
+
+/// One thread's memory for this sorter.
+pub(crate) struct CachedSorter<'w, T> {
+    kernels: Kernels,
+    words: [Stack<'w, i64>; 2],
+    ids: [Stack<'w, u32>; 2],
+    order: Stack<'w, u32>,
+    moved: &'w mut [MaybeUninit<T>],
+    frames: Stack<'w, Frame>,
+    pool: PoolMemory<'w>,
+}
+
+/// A set to sort.
+pub(crate) struct Input<'a, T> {
+    pub(crate) items: &'a mut [T],
+    /// The strings share this many bytes.
+    pub(crate) depth: usize,
+    /// The words at `depth`, or empty if they are yet to be loaded.
+    pub(crate) words: &'a [u64],
+    pub(crate) lcp: Lcp<'a>,
+}
+
+impl<'w, T> CachedSorter<'w, T> {
+    /// Memory for sets of up to `capacity` items, which must fit in 32 bits.
+    #[inline]
+    pub(crate) fn carve(arena: &mut Arena<'w>, capacity: usize, kernels: Kernels) -> Self {
+        assert!(u32::try_from(capacity).is_ok());
+        let padded = capacity + GROUP;
+        Self {
+            kernels,
+            words: [arena.stack(padded), arena.stack(padded)],
+            ids: [arena.stack(padded), arena.stack(padded)],
+            order: arena.stack(padded),
+            moved: arena.uninit(capacity),
+            // Frames are disjoint, and each is larger than a group.
+            frames: arena.stack(capacity / GROUP + 1),
+            pool: PoolMemory::carve(arena, capacity),
+        }
+    }
+
+    /// Sorts `input`, or pauses when `should_pause` approves of the size of the oldest waiting
+    /// range. Returns the ranges that are left to sort; everything else is then in place.
+    pub(crate) fn sort<K: Keys<Item = T>>(
+        &mut self,
+        keys: &K,
+        input: Input<T>,
+        pulse: &mut Pulse,
+        should_pause: impl Fn(usize) -> bool,
+    ) -> Result<&[Frame], Stopped> {
+        let Input { items, depth, words, lcp } = input;
+        let len = items.len();
+        self.frames.clear();
+        let mut run = Run {
+            kernels: self.kernels,
+            words: self.words.each_mut().map(|words| words.grow(len + GROUP, 0)),
+            ids: self.ids.each_mut().map(|ids| ids.grow(len + GROUP, 0)),
+            frames: &mut self.frames,
+            pool: self.pool.pool(self.kernels, len),
+            set: Set { keys, items, order: self.order.grow(len + GROUP, 0), lcp },
+        };
+        run.begin(depth, words, pulse)?;
+        while let Some(frame) = run.frames.pop() {
+            run.split(frame, pulse)?;
+            if (2..=MOST_UNSORTED).contains(&run.frames.len())
+                && should_pause(run.frames[0].len as usize)
+            {
+                break;
+            }
+        }
+        run.end(pulse)?;
+        let Set { order, mut lcp, .. } = run.set;
+        let moved = &mut self.moved[..len];
+        // SAFETY: `order[..len]` is a permutation of `0..len`: it began as one, and ids were
+        // only moved. So each item is copied out once and back once, and nothing here panics.
+        unsafe {
+            for (slot, &id) in moved.iter_mut().zip(&*order) {
+                slot.write(items.as_ptr().add(id as usize).read());
+            }
+            ptr::copy_nonoverlapping(moved.as_ptr().cast(), items.as_mut_ptr(), len);
+        }
+        if self.frames.is_empty() {
+            lcp.close(keys, items, pulse)?;
+        }
+        Ok(&self.frames)
+    }
+}
+
+/// The set being sorted, and the result so far.
+struct Set<'a, 'l, K: Keys> {
+    keys: &'a K,
+    items: &'a [K::Item],
+    /// For each position of the result, the id (the index) of its item. A range that waits in
+    /// a frame, or in the pool with its words, has garbage here.
+    order: &'l mut [u32],
+    lcp: Lcp<'l>,
+}
+
+/// The state of one sort. A frame's range is the same in every array.
+struct Run<'a, 'l, 'w, K: Keys> {
+    kernels: Kernels,
+    words: [&'a mut [i64]; 2],
+    ids: [&'a mut [u32]; 2],
+    frames: &'a mut Stack<'w, Frame>,
+    pool: Pool<'a, 'w>,
+    set: Set<'a, 'l, K>,
+}
+
+impl<K: Keys> Run<'_, '_, '_, K> {
+    fn begin(&mut self, depth: usize, words: &[u64], pulse: &mut Pulse) -> Result<(), Stopped> {
+        let mut frame = Frame::fresh(0..self.set.items.len(), depth, false);
+        self.ids[0].iter_mut().zip(0..).for_each(|(id, i)| *id = i);
+        if words.is_empty() {
+            self.load(&mut frame, pulse)?;
+        } else {
+            self.words[0].iter_mut().zip(words).for_each(|(to, &word)| *to = signed(word));
+            frame.code = Some(K::CODE);
+        }
+        self.keep(frame);
+        Ok(())
+    }
+
+    fn end(&mut self, pulse: &mut Pulse) -> Result<(), Stopped> {
+        for frame in self.frames.iter() {
+            let ids = &self.ids[usize::from(frame.side)][frame.range()];
+            self.set.order[frame.range()].copy_from_slice(ids);
+        }
+        while !self.pool.is_empty() {
+            self.pool.round(&mut self.set, pulse)?;
+        }
+        Ok(())
+    }
+
+    /// Loads the words of a fresh frame.
+    fn load(&mut self, frame: &mut Frame, pulse: &mut Pulse) -> Result<(), Stopped> {
+        let Set { keys, items, .. } = self.set;
+        let (depth, len) = (frame.depth, frame.len as usize);
+        let (words, ids) = (&mut self.words[0][frame.range()], &self.ids[0][frame.range()]);
+        let item = |i: usize| &items[ids[i] as usize];
+        let pivot = item(len / 2);
+        let is_long =
+            |i: usize| common_prefix(keys, [pivot, item(i)], depth, LONG_PREFIX) == LONG_PREFIX;
+        if frame.stalled && is_long(len / 4) && is_long(len - 1) {
+            // The pivot is read as far as one other string needs, with room to spare: measuring
+            // all of it could take far longer than the whole split.
+            let needed = common_prefix(keys, [pivot, item(len / 4)], depth, 1 << 20);
+            let pivot = keys.bytes(pivot, depth, 4 * needed + 4096);
+            for (i, word) in words.iter_mut().enumerate() {
+                keys.prefetch(item((i + 4).min(len - 1)), depth);
+                let relative = relative_word(keys, item(i), depth, pivot);
+                *word = signed(relative);
+                pulse.scanned(Code::Relative.covers(relative))?;
+            }
+            frame.code = Some(Code::Relative);
+            return Ok(());
+        }
+        (0..len.min(LOOKAHEAD)).for_each(|i| keys.prefetch(item(i), depth));
+        load_words(keys, len, len, |i| (item(i), depth), |i, word| words[i] = signed(word));
+        frame.code = Some(K::CODE);
+        pulse.beat(len)
+    }
+
+    /// One step of quicksort.
+    #[inline(always)]
+    fn split(&mut self, mut frame: Frame, pulse: &mut Pulse) -> Result<(), Stopped> {
+        if frame.code.is_none() {
+            self.load(&mut frame, pulse)?;
+        }
+        let Range { start, end } = frame.range();
+        let ([words_0, words_1], [ids_0, ids_1]) = (&mut self.words, &mut self.ids);
+        let (words, ids, other_words, other_ids) = match frame.side {
+            0 => (words_0, ids_0, words_1, ids_1),
+            _ => (words_1, ids_1, words_0, ids_0),
+        };
+        let from = Pairs { words: &mut words[start..end], ids: &mut ids[start..end] };
+        let above = Pairs { words: &mut other_words[start..end], ids: &mut other_ids[start..end] };
+        let pivot = match frame.budget {
+            0 => midpoint(from.words),
+            _ => pivot(from.words.len(), |i| from.words[i]),
+        };
+        let (below, equal) =
+            self.kernels.partition(from, above, &mut self.set.order[start..end], pivot);
+        let (low, high) = (start + below, start + below + equal);
+        match equal {
+            1 => self.set.order[low] = self.set.order[start],
+            _ => self.set.order.copy_within(start..start + equal, low),
+        }
+        if self.set.lcp.is_wanted() {
+            for edge in [low, high].into_iter().filter(|&edge| start < edge && edge < end) {
+                self.set.lcp.open(edge, frame.depth);
+            }
+        }
+
+        let budget = frame.budget.saturating_sub(1);
+        self.keep(Frame { len: below as u32, budget, ..frame });
+        let (start, len, side) = (high as u32, (end - high) as u32, 1 - frame.side);
+        self.keep(Frame { start, len, side, budget, ..frame });
+        if equal > 1 {
+            let (code, pivot) = (frame.code.unwrap_or(K::CODE), unsigned(pivot));
+            let depth = frame.depth + code.covers(pivot);
+            if code.ends(pivot) {
+                self.set.lcp.equal(low..high, depth);
+            } else {
+                // After a relative word, plain ones probe whether the long prefixes are over.
+                let stalled = equal > frame.len as usize / 4 * 3 || code == Code::Relative;
+                self.deepen(low..high, depth, stalled);
+            }
+        }
+        while self.pool.is_full() {
+            self.pool.round(&mut self.set, pulse)?;
+        }
+        Ok(())
+    }
+
+    /// Schedules a range whose words are loaded. It may be of any size.
+    #[inline(always)]
+    fn keep(&mut self, frame: Frame) {
+        let (range, side) = (frame.range(), usize::from(frame.side & 1));
+        if range.len() > GROUP {
+            self.frames.push(frame);
+        } else if frame.code != Some(Code::Relative) {
+            let (words, ids) = (&self.words[side][range.start..], &self.ids[side][range.start..]);
+            self.pool.add_loaded(range, frame.depth, words, ids);
+        } else {
+            let covers = |word: &i64| Code::Relative.covers(unsigned(*word));
+            let shared = self.words[side][range.clone()].iter().map(covers).min().unwrap_or(0);
+            self.set.order[range.clone()].copy_from_slice(&self.ids[side][range.clone()]);
+            if range.len() > 1 {
+                self.pool.add_tied(range, frame.depth + shared);
+            }
+        }
+    }
+
+    /// Schedules a range that needs new words. Its ids are in `order`.
+    #[inline(always)]
+    fn deepen(&mut self, range: Range<usize>, depth: usize, stalled: bool) {
+        if range.len() > GROUP {
+            self.ids[0][range.clone()].copy_from_slice(&self.set.order[range.clone()]);
+            self.frames.push(Frame::fresh(range, depth, stalled));
+        } else {
+            self.pool.add_tied(range, depth);
+        }
+    }
+}
+
+/// The pivot for words that defeat sampling. It halves their span, so 64 such splits suffice.
+#[cold]
+fn midpoint(words: &[i64]) -> i64 {
+    let (least, most) =
+        words.iter().fold((i64::MAX, i64::MIN), |(a, b), &word| (a.min(word), b.max(word)));
+    least.wrapping_add_unsigned(least.abs_diff(most) / 2)
+}

@@ -1,0 +1,259 @@
+//! Builds a [`Trie`] from a sample.
+
+use core::mem::MaybeUninit;
+use core::ops::Range;
+
+use super::{NODE, Node, Trie};
+use crate::keys::{Code, Keys, LOOKAHEAD, common_prefix_of_all, load_words, relative_word};
+use crate::platform::{Arena, Stack};
+use crate::steps::classify::splitters::{Sample, draw, next_run};
+use crate::steps::classify::tree::{Descent, Tree};
+use crate::steps::classify::{Bucket, Kind};
+use crate::steps::crew::{Pulse, Stopped};
+
+/// The most nodes on a path. Each level costs the strings that reach it a word and a search.
+const MOST_LEVELS: usize = 12;
+
+/// The shortest prefix that the root skips, and that another node does. Checking one costs a
+/// call, and below the root a mispredicted branch too.
+const LEAST_PREFIX: [usize; 2] = [4, 16];
+
+/// The buckets that a node adds beyond those that its share of the sample pays for: one for its
+/// parent's splitter, one after its own last splitter, and two for strings that lack its prefix.
+const NODE_BUCKETS: usize = 4;
+
+/// What to build.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape<'a> {
+    /// The strings share this many bytes.
+    pub(crate) depth: usize,
+    /// The most splitters, apart from those that lead to nodes.
+    pub(crate) splitters: usize,
+    /// Samples for each splitter: the paper's oversampling factor.
+    pub(crate) oversampling: usize,
+    /// The most buckets: at least `Shape::least_buckets(splitters)`. The rest goes to nodes.
+    pub(crate) buckets: usize,
+    /// An equality bucket gets a node if the sample suggests more strings than this.
+    pub(crate) heavy: usize,
+    pub(crate) descent: Descent,
+    /// Whether to use [`Code::Relative`].
+    pub(crate) relative: bool,
+    /// The items' words at `depth` if they are cached. The trie then uses nothing else.
+    pub(crate) words: &'a [u64],
+}
+
+impl Shape<'_> {
+    pub(crate) const fn least_buckets(splitters: usize) -> usize {
+        2 * splitters + 3
+    }
+}
+
+/// One thread's memory for a trie.
+pub(crate) struct TrieMemory<'w> {
+    sample: Stack<'w, Sample>,
+    nodes: Stack<'w, Node>,
+    levels: Stack<'w, u64>,
+    splitters: Stack<'w, u64>,
+    targets: Stack<'w, u16>,
+    buckets: Stack<'w, Bucket>,
+    bytes: Stack<'w, u8>,
+}
+
+/// A node whose buckets are being numbered.
+#[derive(Clone, Copy)]
+struct Visit {
+    node: usize,
+    /// How many of its splitters have their buckets.
+    done: usize,
+    /// Its samples after the last such splitter.
+    from: usize,
+    end: usize,
+}
+
+impl<'w> TrieMemory<'w> {
+    /// Memory for shapes of up to these sizes, with `bytes` for prefixes.
+    pub(crate) fn carve(
+        arena: &mut Arena<'w>,
+        samples: usize,
+        buckets: usize,
+        bytes: usize,
+    ) -> Self {
+        // A node of `k` splitters has more than `2k` targets, and pads them to at most `2k`.
+        let padded = buckets + buckets / NODE_BUCKETS;
+        assert!(padded < usize::from(NODE));
+        Self {
+            sample: arena.stack(samples),
+            nodes: arena.stack(buckets / NODE_BUCKETS + 1),
+            levels: arena.stack(buckets),
+            splitters: arena.stack(padded),
+            targets: arena.stack(2 * padded),
+            buckets: arena.stack(buckets),
+            bytes: arena.stack(bytes),
+        }
+    }
+
+    /// A trie for `items`, of which there is at least one. Every splitter is some item's word and
+    /// has an equality bucket, so a step with this trie always gets somewhere.
+    pub(crate) fn build<K: Keys>(
+        &mut self,
+        keys: &K,
+        items: &[K::Item],
+        shape: Shape,
+        pulse: &mut Pulse,
+    ) -> Result<Trie<'_>, Stopped> {
+        let wanted = shape.oversampling * (shape.splitters + 1) - 1;
+        draw(&mut self.sample, wanted, items.len(), (items.len() ^ shape.depth) as u64);
+        let samples = self.sample.len();
+        let stride = samples / (shape.splitters + 1) + 1;
+        let heavy = stride.max((shape.heavy / (items.len() / samples)).saturating_add(1));
+        let code = if shape.relative { Code::Relative } else { K::CODE };
+        let mut spare = shape.buckets - Shape::least_buckets(shape.splitters);
+        self.nodes.clear();
+        self.splitters.clear();
+        self.targets.clear();
+        self.buckets.clear();
+        self.bytes.clear();
+
+        // Buckets are numbered in order, so nodes are visited depth first.
+        let mut slots = [MaybeUninit::uninit(); MOST_LEVELS];
+        let mut path = Stack::new(&mut slots);
+        path.push(self.add_node(keys, items, &shape, 0..samples, stride, pulse)?);
+        while let Some(visit) = path.pop() {
+            let Node { depth, base, .. } = self.nodes[visit.node];
+            let Some(run) = next_run(&self.sample[..visit.end], visit.from, stride) else {
+                self.finish_node(visit);
+                continue;
+            };
+            let at = usize::from(base) + visit.done;
+            let word = self.splitters[at];
+            let shared =
+                if visit.done == 0 { 0 } else { code.common(self.splitters[at - 1], word) };
+            self.targets[2 * at] = self.add_between(depth + shared);
+            path.push(Visit { done: visit.done + 1, from: run.end, ..visit });
+            let depth = depth + code.covers(word);
+            let grows = run.len() >= heavy && !code.ends(word) && !shape.relative;
+            if grows && spare >= NODE_BUCKETS && path.room() > 0 {
+                spare -= NODE_BUCKETS;
+                self.targets[2 * at + 1] = self.nodes.len() as u16 | NODE;
+                path.push(self.add_node(
+                    keys,
+                    items,
+                    &Shape { depth, ..shape },
+                    run,
+                    stride,
+                    pulse,
+                )?);
+            } else {
+                self.targets[2 * at + 1] = self.add(Bucket::equality(depth, code.ends(word)));
+            }
+        }
+
+        let root = &self.splitters[..usize::from(self.nodes[0].size)];
+        Ok(Trie {
+            nodes: &self.nodes,
+            tree: Tree::new(root, self.levels.reset(root.len(), 0)),
+            descent: shape.descent,
+            splitters: &self.splitters,
+            targets: &self.targets,
+            buckets: &self.buckets,
+            bytes: &self.bytes,
+            relative: shape.relative,
+        })
+    }
+
+    fn add(&mut self, bucket: Bucket) -> u16 {
+        self.buckets.push(bucket);
+        self.buckets.len() as u16 - 1
+    }
+
+    fn add_between(&mut self, depth: usize) -> u16 {
+        self.add(Bucket { depth, kind: Kind::Between })
+    }
+
+    fn add_bytes(&mut self, bytes: &[u8]) {
+        let start = self.bytes.len();
+        self.bytes.grow(start + bytes.len(), 0)[start..].copy_from_slice(bytes);
+    }
+
+    /// Adds a node for some samples that share `shape.depth` bytes, and sorts them by its words.
+    fn add_node<K: Keys>(
+        &mut self,
+        keys: &K,
+        items: &[K::Item],
+        shape: &Shape,
+        run: Range<usize>,
+        stride: usize,
+        pulse: &mut Pulse,
+    ) -> Result<Visit, Stopped> {
+        let prefix_start = self.bytes.len();
+        let middle = &items[self.sample[run.start + run.len() / 2].index];
+        let mut prefix_len = 0;
+        if shape.relative {
+            self.add_bytes(keys.bytes(middle, shape.depth, self.bytes.room()));
+        } else if shape.words.is_empty() {
+            let others = self.sample[run.clone()].iter().map(|sample| &items[sample.index]);
+            let shared = common_prefix_of_all(keys, middle, others, shape.depth, self.bytes.room());
+            if shared >= LEAST_PREFIX[self.nodes.len().min(1)] {
+                self.add_bytes(keys.bytes(middle, shape.depth, shared));
+                prefix_len = self.bytes.len() - prefix_start;
+            }
+            pulse.scanned(shared * run.len())?;
+        }
+
+        let (depth, sample) = (shape.depth + prefix_len, &mut self.sample[run.clone()]);
+        if shape.relative {
+            for sample in sample.iter_mut() {
+                sample.word = relative_word(keys, &items[sample.index], depth, &self.bytes);
+                pulse.scanned(Code::Relative.covers(sample.word))?;
+            }
+        } else if shape.words.is_empty() {
+            for chunk in sample.chunks_mut(2 * LOOKAHEAD) {
+                chunk.iter().for_each(|sample| keys.prefetch(&items[sample.index], depth));
+                let mut words = [0; 2 * LOOKAHEAD];
+                let at = |i: usize| (&items[chunk[i].index], depth);
+                load_words(keys, chunk.len(), 0, at, |i, word| words[i] = word);
+                chunk.iter_mut().zip(words).for_each(|(sample, word)| sample.word = word);
+            }
+        } else {
+            sample.iter_mut().for_each(|sample| sample.word = shape.words[sample.index]);
+        }
+        sample.sort_unstable_by_key(|sample| sample.word);
+        pulse.beat(run.len())?;
+
+        let base = self.splitters.len();
+        let mut from = 0;
+        while let Some(run) = next_run(sample, from, stride) {
+            self.splitters.push(sample[run.start].word);
+            from = run.end;
+        }
+        let size = (self.splitters.len() - base + 1).next_power_of_two();
+        self.splitters.grow(base + size, u64::MAX);
+        self.targets.grow(2 * (base + size), 0);
+        let below = if prefix_len > 0 { self.add_between(shape.depth) } else { 0 };
+        self.nodes.push(Node {
+            depth,
+            prefix_start: prefix_start as u32,
+            prefix_len: prefix_len as u32,
+            base: base as u16,
+            size: size as u16,
+            below,
+            above: 0,
+        });
+        Ok(Visit { node: self.nodes.len() - 1, done: 0, from: run.start, end: run.end })
+    }
+
+    /// Adds the buckets after a node's last splitter.
+    fn finish_node(&mut self, visit: Visit) {
+        let Node { depth, prefix_len, base, size, .. } = self.nodes[visit.node];
+        let padding = usize::from(base) + visit.done..usize::from(base) + usize::from(size);
+        // A word that equals the padding goes above the last splitter, unless it equals that too.
+        let last = match self.splitters[padding.start - 1] {
+            u64::MAX => self.targets[2 * padding.start - 1],
+            _ => self.add_between(depth),
+        };
+        self.targets[2 * padding.start..2 * padding.end].fill(last);
+        if prefix_len > 0 {
+            self.nodes[visit.node].above = self.add_between(depth - prefix_len as usize);
+        }
+    }
+}

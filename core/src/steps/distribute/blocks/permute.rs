@@ -1,0 +1,109 @@
+//! The second phase: moves each block to a slot of its bucket.
+//!
+//! A part lifts a block that is out of place, and claims the next slot of that block's bucket.
+//! If another block lies there, it swaps the two and goes on, until it meets an empty slot.
+
+use core::ops::Range;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::sync::atomic::{AtomicU16, AtomicUsize};
+
+use crossbeam_utils::Backoff;
+
+use super::{Columns, EMPTY, Homes, Slots};
+use crate::platform::prefetch;
+use crate::steps::crew::Pulse;
+
+/// A part is copying this slot's block out, and will then label it `EMPTY`.
+const LIFTING: u16 = EMPTY - 1;
+/// This slot has been claimed for the block that ends there.
+const TAKEN: u16 = EMPTY - 2;
+/// Labels below this are bucket numbers.
+pub(super) const LEAST_MARK: u16 = TAKEN;
+
+pub(super) struct Phase<'a, T> {
+    pub(super) slots: &'a Slots<'a, T>,
+    pub(super) homes: &'a Homes<'a>,
+    /// For each bucket, the next slot to claim. Relaxed: it only hands out each slot once.
+    pub(super) next: &'a [AtomicUsize],
+    /// Its third block stands in for the slot that would reach past the end of the set.
+    pub(super) overflow: Columns<'a, T>,
+}
+
+impl<T> Phase<'_, T> {
+    /// Exchanging a bucket number for a mark wins the slot's block; it can be relaxed, because
+    /// the block was written in the phase before. Storing `EMPTY` releases, and pairs with the
+    /// acquiring load in `claim`: the block has been read before another is written there.
+    fn label(&self, slot: usize) -> &AtomicU16 {
+        // SAFETY: the first phase wrote every label, and this one uses them only as atomics.
+        unsafe { AtomicU16::from_ptr(self.slots.labels.part(slot..slot + 1).at(0)) }
+    }
+
+    pub(super) fn run(&self, stripe: Range<usize>, spare: Columns<T>, pulse: &mut Pulse) {
+        let Slots { set, block, .. } = *self.slots;
+        for slot in stripe {
+            let label = self.label(slot);
+            let bucket = label.load(Relaxed);
+            let misplaced = bucket < LEAST_MARK && !self.homes.slots(bucket.into()).contains(&slot);
+            if misplaced && label.compare_exchange(bucket, LIFTING, Relaxed, Relaxed).is_ok() {
+                // SAFETY: the exchange won the slot, and the spare blocks are this part's.
+                unsafe { set.copy(self.slots.range(slot), spare, 0) };
+                label.store(EMPTY, Release);
+                self.carry(bucket, spare, pulse);
+            }
+            _ = pulse.beat(block / 64);
+        }
+    }
+
+    /// Takes the first spare block to `bucket`, and each block that it displaces to its own.
+    fn carry(&self, bucket: u16, spare: Columns<T>, pulse: &mut Pulse) {
+        let Slots { set, block, labels } = *self.slots;
+        let mut held = 0;
+        let (mut slot, mut found) = self.claim(bucket);
+        while found != EMPTY {
+            // Claiming one step ahead lets the next slot's cache misses overlap these copies.
+            let next = self.claim(found);
+            // SAFETY: `claim` won the slot, and the spare blocks are this part's.
+            unsafe {
+                set.copy(self.slots.range(slot), spare, block - held);
+                spare.copy(held..held + block, set, slot * block);
+            }
+            held = block - held;
+            (slot, found) = next;
+            _ = pulse.beat(1 + block / 8);
+        }
+        let (target, at) =
+            if slot < labels.len() { (set, slot * block) } else { (self.overflow, 2 * block) };
+        // SAFETY: as above. Only one claim in a step gives the slot past the end.
+        unsafe { spare.copy(held..held + block, target, at) };
+    }
+
+    /// Wins a slot of `bucket`. Returns it with the bucket of the block in it, or `EMPTY`.
+    fn claim(&self, bucket: u16) -> (usize, u16) {
+        let Slots { set, block, labels } = *self.slots;
+        loop {
+            let slot = self.next[usize::from(bucket)].fetch_add(1, Relaxed);
+            if slot >= labels.len() {
+                return (slot, EMPTY);
+            }
+            let label = self.label(slot);
+            let backoff = Backoff::new();
+            let found = loop {
+                let found = label.load(Acquire);
+                if found == LIFTING {
+                    // The only wait in a step: for another part's copy of one block.
+                    backoff.snooze();
+                } else if label.compare_exchange(found, TAKEN, Relaxed, Relaxed).is_ok() {
+                    break found;
+                }
+            };
+            // A block that is at home stays, and nobody lifts it.
+            if found != bucket {
+                let start = set.items.at(slot * block);
+                for offset in (0..block * size_of::<T>()).step_by(64) {
+                    prefetch(start.wrapping_byte_add(offset));
+                }
+                return (slot, found);
+            }
+        }
+    }
+}

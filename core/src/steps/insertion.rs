@@ -1,0 +1,44 @@
+//! The base case: insertion sort on cached words.
+
+use core::cmp::Ordering;
+
+use super::lcp::Lcp;
+use crate::keys::{Keys, common_prefix, load_words};
+
+/// The most items for insertion sort. It needs no set-up, but a mispredicted branch an item.
+pub(crate) const MOST: usize = 12;
+
+/// Sorts up to `MOST` items that share `depth` bytes.
+pub(crate) fn sort<K: Keys>(keys: &K, items: &mut [K::Item], depth: usize, mut lcp: Lcp) {
+    let len = items.len();
+    let words = &mut [0; MOST][..len];
+    load_words(keys, len, 0, |i| (&items[i], depth), |i, word| words[i] = word);
+    let deeper = depth + K::CODE.width();
+    for next in 1..len {
+        let word = words[next];
+        let mut at = next;
+        while at > 0 {
+            let before = words[at - 1];
+            let stays = before < word
+                || before == word
+                    && (K::CODE.ends(word)
+                        || keys.compare(&items[at - 1], &items[at], deeper) != Ordering::Greater);
+            if stays {
+                break;
+            }
+            words[at] = before;
+            items.swap(at - 1, at);
+            at -= 1;
+        }
+        words[at] = word;
+    }
+    if lcp.is_wanted() {
+        for i in 1..len {
+            let mut shared = depth + K::CODE.common(words[i - 1], words[i]);
+            if words[i - 1] == words[i] && !K::CODE.ends(words[i]) {
+                shared += common_prefix(keys, [&items[i - 1], &items[i]], deeper, usize::MAX);
+            }
+            lcp.exact(i, shared);
+        }
+    }
+}

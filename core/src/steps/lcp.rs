@@ -1,0 +1,98 @@
+//! The LCP array, filled from what the sort learns.
+//!
+//! Where a step has the words of two neighbours, it writes their exact value. Where it only
+//! knows that it has parted them, as at the edge of a bucket, it writes the depth so far and
+//! marks the entry open. Once the neighbours are known, `close` compares them from that depth on.
+
+use core::ops::Range;
+
+use super::crew::{Pulse, Stopped};
+use crate::keys::{Keys, common_prefix};
+
+/// Marks a lower bound. No string is long enough to need this bit.
+const OPEN: usize = 1 << (usize::BITS - 1);
+
+/// The entries of one set, or none if the caller wants none. Entry 0 belongs to whoever made the
+/// set; sorting the set writes all the others.
+pub(crate) struct Lcp<'a>(pub(crate) &'a mut [usize]);
+
+impl Lcp<'_> {
+    #[inline(always)]
+    pub(crate) fn is_wanted(&self) -> bool {
+        !self.0.is_empty()
+    }
+
+    pub(crate) fn part(&mut self, range: Range<usize>) -> Lcp<'_> {
+        Lcp(self.0.get_mut(range).unwrap_or_default())
+    }
+
+    /// Results `index - 1` and `index` will share exactly `len` bytes.
+    #[inline(always)]
+    pub(crate) fn exact(&mut self, index: usize, len: usize) {
+        if let Some(entry) = self.0.get_mut(index) {
+            *entry = len;
+        }
+    }
+
+    /// Results `index - 1` and `index` will share at least `depth` bytes.
+    #[inline(always)]
+    pub(crate) fn open(&mut self, index: usize, depth: usize) {
+        self.exact(index, depth | OPEN);
+    }
+
+    /// Opens every entry.
+    pub(crate) fn open_all(&mut self, depth: usize) {
+        self.0.fill(depth | OPEN);
+    }
+
+    /// The results in `range` are equal, and `len` bytes long.
+    #[inline(always)]
+    pub(crate) fn equal(&mut self, range: Range<usize>, len: usize) {
+        self.0.get_mut(range.start + 1..range.end).unwrap_or_default().fill(len);
+    }
+
+    /// Makes the open entries exact, but for entry 0. `items` are the sorted set.
+    pub(crate) fn close<K: Keys>(
+        &mut self,
+        keys: &K,
+        items: &[K::Item],
+        pulse: &mut Pulse,
+    ) -> Result<(), Stopped> {
+        close(keys, items, self.0.get_mut(1..).unwrap_or_default(), pulse)
+    }
+}
+
+/// Makes the open ones among `entries` exact. Entry `i` lies between items `i` and `i + 1`.
+pub(crate) fn close<K: Keys>(
+    keys: &K,
+    items: &[K::Item],
+    entries: &mut [usize],
+    pulse: &mut Pulse,
+) -> Result<(), Stopped> {
+    /// Open entries are listed and prefetched this many at a time, so that their misses overlap.
+    const BATCH: usize = 64;
+    for (batch, entries) in entries.chunks_mut(BATCH).enumerate() {
+        let items = &items[batch * BATCH..];
+        let (mut open, mut count) = ([0; BATCH], 0);
+        for (i, entry) in entries.iter().enumerate() {
+            open[count % BATCH] = i;
+            count += usize::from(entry & OPEN != 0);
+        }
+        for &i in &open[..count] {
+            keys.prefetch(&items[i], entries[i] & !OPEN);
+            keys.prefetch(&items[i + 1], entries[i] & !OPEN);
+        }
+        for &i in &open[..count] {
+            let (pair, depth) = ([&items[i], &items[i + 1]], entries[i] & !OPEN);
+            let [a, b] = pair.map(|item| keys.word(item, depth));
+            let mut more = K::CODE.common(a, b);
+            if a == b && !K::CODE.ends(a) {
+                more += common_prefix(keys, pair, depth + more, usize::MAX);
+            }
+            entries[i] = depth + more;
+            pulse.scanned(more)?;
+        }
+        pulse.beat(1)?;
+    }
+    Ok(())
+}
