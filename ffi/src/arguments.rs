@@ -1,0 +1,64 @@
+//! Turns C's pointers and counts into slices and structs.
+
+use std::slice;
+
+use crate::status::{Failure, PSS_ERROR_COUNT, PSS_ERROR_NULL_ARRAY, PSS_ERROR_STRUCT_SIZE};
+
+/// No process has a larger array: 64-bit CPUs have at most 57 address bits, half of them the
+/// kernel's.
+const MOST_BYTES: u64 = 1 << 56;
+
+/// No struct of ours will grow to this, so a larger `size` was never set.
+const MOST_STRUCT_BYTES: usize = 4096;
+
+/// # Safety
+/// `start` is NULL, or points to `count` elements that nobody else uses meanwhile.
+#[inline]
+pub(crate) unsafe fn array<'a, T>(start: *mut T, count: usize) -> Result<&'a mut [T], Failure> {
+    if count == 0 {
+        return Ok(&mut []);
+    }
+    if start.is_null() {
+        return Err(Failure(PSS_ERROR_NULL_ARRAY));
+    }
+    let addressable = |bytes: usize| {
+        isize::try_from(bytes).is_ok()
+            && bytes as u64 <= MOST_BYTES
+            && start.addr().checked_add(bytes).is_some()
+    };
+    if !count.checked_mul(size_of::<T>()).is_some_and(addressable) {
+        return Err(Failure(PSS_ERROR_COUNT));
+    }
+    // SAFETY: the caller's promise, and the checks above.
+    Ok(unsafe { slice::from_raw_parts_mut(start, count) })
+}
+
+/// Like `array`, but NULL means that the caller does not want it.
+///
+/// # Safety
+/// As for `array`.
+#[inline]
+pub(crate) unsafe fn optional<'a, T>(
+    start: *mut T,
+    count: usize,
+) -> Result<Option<&'a mut [T]>, Failure> {
+    // SAFETY: the caller's promise.
+    (!start.is_null()).then(|| unsafe { array(start, count) }).transpose()
+}
+
+/// The size of a struct that starts with it. Our structs are made of whole words, but for one
+/// pair of `int`s right after the size; so this accepts exactly the sizes that cut no field.
+///
+/// # Safety
+/// `start` points to a `size_t`.
+pub(crate) unsafe fn struct_size<T>(start: *const T) -> Result<usize, Failure> {
+    const WORD: usize = size_of::<usize>();
+    // SAFETY: the caller's promise.
+    let size = unsafe { start.cast::<usize>().read() };
+    let whole = size % WORD == 0 || size == WORD + size_of::<std::ffi::c_int>();
+    if whole && (WORD..=MOST_STRUCT_BYTES).contains(&size) {
+        Ok(size)
+    } else {
+        Err(Failure(PSS_ERROR_STRUCT_SIZE))
+    }
+}

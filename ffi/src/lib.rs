@@ -1,0 +1,14 @@
+//! The C interface of pss. It checks and converts arguments; `pss-core` sorts.
+//!
+//! The rules that hold for every function are in `cbindgen.toml`, which puts them at the top of
+//! the header.
+
+#![allow(non_camel_case_types, reason = "the names are C's")]
+
+pub mod options;
+pub mod sort;
+pub mod stats;
+pub mod status;
+pub mod version;
+
+mod arguments;

@@ -1,0 +1,116 @@
+//! The options of a call.
+
+use std::ffi::{c_int, c_uint};
+use std::{mem, slice};
+
+use pss_core::{Algorithm, Options};
+
+use crate::arguments::struct_size;
+use crate::stats::pss_stats;
+use crate::status::{
+    Failure, PSS_ERROR_THREADS, PSS_ERROR_UNKNOWN_ALGORITHM, PSS_ERROR_UNKNOWN_FIELD,
+    PSS_ERROR_UNKNOWN_FLAG,
+};
+
+/// Sample sort in place, which adapts each step to its sample. The default.
+pub const PSS_ALGORITHM_AUTO: c_int = 0;
+/// The paper's pS5, with interleaved descents and one equality test at the leaf.
+pub const PSS_ALGORITHM_S5_UNROLL: c_int = 1;
+/// The paper's pS5, with an equality test at each node.
+pub const PSS_ALGORITHM_S5_EQUAL: c_int = 2;
+/// Parallel caching multikey quicksort.
+pub const PSS_ALGORITHM_MKQS_CACHED: c_int = 3;
+/// Parallel MSD radix sort, a byte at a time.
+pub const PSS_ALGORITHM_RADIX8: c_int = 4;
+/// Parallel MSD radix sort that takes two bytes at a time from the largest sets.
+pub const PSS_ALGORITHM_RADIX16: c_int = 5;
+/// Plain multikey quicksort, on the calling thread and with no workspace.
+pub const PSS_ALGORITHM_MKQS: c_int = 6;
+/// Trie sample sort, whose splitters are as long as it takes to tell them apart.
+pub const PSS_ALGORITHM_TRIE: c_int = 7;
+
+const ALGORITHMS: [(c_int, Algorithm); 8] = [
+    (PSS_ALGORITHM_AUTO, Algorithm::Auto),
+    (PSS_ALGORITHM_S5_UNROLL, Algorithm::S5Unroll),
+    (PSS_ALGORITHM_S5_EQUAL, Algorithm::S5Equal),
+    (PSS_ALGORITHM_MKQS_CACHED, Algorithm::MkqsCached),
+    (PSS_ALGORITHM_RADIX8, Algorithm::Radix8),
+    (PSS_ALGORITHM_RADIX16, Algorithm::Radix16),
+    (PSS_ALGORITHM_MKQS, Algorithm::Mkqs),
+    (PSS_ALGORITHM_TRIE, Algorithm::Trie),
+];
+
+pub(crate) fn algorithm_code(algorithm: Algorithm) -> c_int {
+    ALGORITHMS.iter().find(|pair| pair.1 == algorithm).map_or(PSS_ALGORITHM_AUTO, |pair| pair.0)
+}
+
+/// A flag: leave the CPU's optional vector instructions unused.
+pub const PSS_PORTABLE: c_uint = 1 << 0;
+
+const KNOWN_FLAGS: usize = PSS_PORTABLE as usize;
+
+/// How to sort. Initialise it with `PSS_OPTIONS_INIT`; zero is the default of every field.
+#[repr(C)]
+pub struct pss_options {
+    /// The size of the caller's struct. Fields beyond it take their defaults. Fields that this
+    /// version does not know must be zero.
+    pub size: usize,
+    /// The most threads to use, the calling one among them. 0 is the number of CPUs that the
+    /// process may use. Small inputs use fewer, and no call uses more than 256.
+    pub threads: c_int,
+    /// A `PSS_ALGORITHM_` value.
+    pub algorithm: c_int,
+    /// Flags, joined with `|`.
+    pub flags: usize,
+    /// If not NULL, a successful call fills this in.
+    pub stats: *mut pss_stats,
+    /// If not 0, the most bytes of workspace. With less than it wants, a sort uses smaller
+    /// buffers, fewer threads and a leaner method, down to one that needs no memory at all.
+    pub memory_limit: usize,
+}
+
+impl pss_options {
+    pub(crate) const fn zeroed() -> Self {
+        // SAFETY: zero is valid for every field.
+        unsafe { mem::zeroed() }
+    }
+
+    /// Copies the caller's options, whichever version's they are.
+    ///
+    /// # Safety
+    /// `given` is NULL, or points to as many bytes as its `size` says; and so does its `stats`.
+    pub(crate) unsafe fn read(given: *const Self) -> Result<Self, Failure> {
+        let mut options = Self::zeroed();
+        if given.is_null() {
+            return Ok(options);
+        }
+        // SAFETY: the caller's promise. Any bytes are valid for the fields.
+        unsafe {
+            let bytes = slice::from_raw_parts(given.cast::<u8>(), struct_size(given)?);
+            let (known, unknown) = bytes.split_at(bytes.len().min(size_of::<Self>()));
+            if unknown.iter().any(|&byte| byte != 0) {
+                return Err(Failure(PSS_ERROR_UNKNOWN_FIELD));
+            }
+            (&raw mut options).cast::<u8>().copy_from(known.as_ptr(), known.len());
+            if !options.stats.is_null() {
+                struct_size(options.stats)?;
+            }
+        }
+        Ok(options)
+    }
+
+    #[inline]
+    pub(crate) fn convert(&self) -> Result<Options<'_>, Failure> {
+        let threads = usize::try_from(self.threads).map_err(|_| Failure(PSS_ERROR_THREADS))?;
+        let known = ALGORITHMS.iter().find(|pair| pair.0 == self.algorithm);
+        let (_, algorithm) = known.ok_or(Failure(PSS_ERROR_UNKNOWN_ALGORITHM))?;
+        if self.flags & !KNOWN_FLAGS != 0 {
+            return Err(Failure(PSS_ERROR_UNKNOWN_FLAG));
+        }
+        Ok(Options::new()
+            .threads(threads)
+            .algorithm(*algorithm)
+            .portable(self.flags & PSS_PORTABLE as usize != 0)
+            .memory_limit(if self.memory_limit == 0 { usize::MAX } else { self.memory_limit }))
+    }
+}

@@ -1,0 +1,72 @@
+//! Return codes.
+
+use std::ffi::{c_char, c_int};
+use std::panic::{self, AssertUnwindSafe};
+
+use pss_core::Error;
+
+/// Success.
+pub const PSS_OK: c_int = 0;
+/// An array is NULL, and its count is not 0.
+pub const PSS_ERROR_NULL_ARRAY: c_int = 1;
+/// One of the strings is NULL.
+pub const PSS_ERROR_NULL_STRING: c_int = 2;
+/// The number of threads is negative.
+pub const PSS_ERROR_THREADS: c_int = 3;
+/// The count is larger than any array in memory can be.
+pub const PSS_ERROR_COUNT: c_int = 4;
+/// The `size` field of a struct makes no sense.
+pub const PSS_ERROR_STRUCT_SIZE: c_int = 5;
+/// The options set a field that this version does not know.
+pub const PSS_ERROR_UNKNOWN_FIELD: c_int = 6;
+/// The options set a flag that this version does not know.
+pub const PSS_ERROR_UNKNOWN_FLAG: c_int = 7;
+/// The options name an algorithm that this version does not know.
+pub const PSS_ERROR_UNKNOWN_ALGORITHM: c_int = 8;
+/// A fault in the library.
+pub const PSS_ERROR_INTERNAL: c_int = 9;
+
+/// A sentence that names the cause of `code`. The string is static, and never NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn pss_strerror(code: c_int) -> *const c_char {
+    let sentence = match code {
+        PSS_OK => c"The call succeeded.",
+        PSS_ERROR_NULL_ARRAY => c"An array is NULL, but its count is not 0.",
+        PSS_ERROR_NULL_STRING => c"One of the strings is NULL.",
+        PSS_ERROR_THREADS => c"The number of threads is negative.",
+        PSS_ERROR_COUNT => c"The count is larger than any array in memory can be.",
+        PSS_ERROR_STRUCT_SIZE => {
+            c"The size field of a struct is wrong: initialise it with its PSS_*_INIT macro."
+        }
+        PSS_ERROR_UNKNOWN_FIELD => c"The options set a field that this version of pss lacks.",
+        PSS_ERROR_UNKNOWN_FLAG => c"The options set a flag that this version of pss lacks.",
+        PSS_ERROR_UNKNOWN_ALGORITHM => {
+            c"The options name an algorithm that this version of pss lacks."
+        }
+        PSS_ERROR_INTERNAL => c"An internal fault in pss ended the call.",
+        _ => c"The code is not one that this version of pss returns.",
+    };
+    sentence.as_ptr()
+}
+
+/// A code other than `PSS_OK`.
+pub(crate) struct Failure(pub(crate) c_int);
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(match error {
+            Error::NullString => PSS_ERROR_NULL_STRING,
+            _ => PSS_ERROR_INTERNAL,
+        })
+    }
+}
+
+/// Runs the body of an exported function. No panic gets past this.
+#[inline]
+pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> c_int {
+    match panic::catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(())) => PSS_OK,
+        Ok(Err(Failure(code))) => code,
+        Err(_) => PSS_ERROR_INTERNAL,
+    }
+}
