@@ -139,11 +139,12 @@ fn cache_words<K: Keys>(
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
     crew.try_pieces(pulse, (items.len(), 4096), |piece, pulse| {
-        // SAFETY: no item is written meanwhile.
-        let (items, words) = (unsafe { items.read(piece.clone()) }, words.part(piece));
-        // SAFETY: each piece of `words` is written by one part, and `i` is inside it.
-        let put = |i, word| unsafe { words.at(i).write(word) };
-        load_words(keys, items.len(), items.len(), |i| (&items[i], depth), put);
+        // SAFETY: no item is written meanwhile, and each piece of `words` is one part's.
+        let (items, words) = unsafe {
+            words.part(piece.clone()).at(0).write_bytes(0, piece.len());
+            (items.read(piece.clone()), words.write(piece))
+        };
+        load_words(keys, words, items.len(), |i| (&items[i], depth));
         pulse.beat(items.len())
     })
 }

@@ -4,7 +4,7 @@ use core::cmp::Ordering;
 use core::ffi::c_char;
 use core::slice;
 
-use super::{Code, Keys};
+use super::{Code, Keys, LANES};
 use crate::Error;
 use crate::platform::prefetch;
 
@@ -30,20 +30,17 @@ impl CStrings {
     }
 }
 
+/// Reads the byte at `cursor`, and advances unless it is the NUL. So a cursor that starts inside
+/// a string never leaves it, and pads it with zeros, without a branch.
+///
+/// # Safety
+/// `cursor` is inside a string, or at its NUL.
 #[inline(always)]
-fn interleaved_words<const N: usize>(items: [&CPointer; N], depths: [usize; N]) -> [u64; N] {
-    let mut cursors: [_; N] = core::array::from_fn(|i| items[i].0.wrapping_add(depths[i]));
-    let mut words = [0; N];
-    for _ in 0..8 {
-        for (cursor, word) in cursors.iter_mut().zip(&mut words) {
-            // SAFETY: the cursor starts inside the string (see `Keys`) and stays on the NUL
-            // once it gets there. That also pads the word, with no branch.
-            let byte = unsafe { cursor.read() } as u8;
-            *word = *word << 8 | u64::from(byte);
-            *cursor = cursor.wrapping_add(usize::from(byte != 0));
-        }
-    }
-    words
+unsafe fn next_byte(cursor: &mut *const c_char) -> u8 {
+    // SAFETY: the caller's promise.
+    let byte = unsafe { cursor.read() } as u8;
+    *cursor = cursor.wrapping_add(usize::from(byte != 0));
+    byte
 }
 
 impl Keys for CStrings {
@@ -53,12 +50,27 @@ impl Keys for CStrings {
 
     #[inline(always)]
     fn word(&self, item: &CPointer, depth: usize) -> u64 {
-        interleaved_words([item], [depth])[0]
+        let mut cursor = item.0.wrapping_add(depth);
+        // SAFETY: `depth` is inside the string (see `Keys`).
+        (0..8).fold(0, |word, _| word << 8 | u64::from(unsafe { next_byte(&mut cursor) }))
     }
 
     #[inline(always)]
-    fn words(&self, items: [&CPointer; 4], depths: [usize; 4]) -> [u64; 4] {
-        interleaved_words(items, depths)
+    fn words<'a>(&self, at: impl Fn(usize) -> (&'a CPointer, usize), out: &mut [u64; LANES]) {
+        let mut cursors = [core::ptr::null(); LANES];
+        for (lane, cursor) in cursors.iter_mut().enumerate() {
+            let (item, depth) = at(lane);
+            *cursor = item.0.wrapping_add(depth);
+        }
+        let out = out.as_mut_ptr().cast::<u8>();
+        for i in 0..8 {
+            let place = if cfg!(target_endian = "little") { 7 - i } else { i };
+            for (lane, cursor) in cursors.iter_mut().enumerate() {
+                // SAFETY: as in `word`, and the store is inside `out`. It is volatile to keep
+                // the compiler from assembling the words in registers, of which it has too few.
+                unsafe { out.add(8 * lane + place).write_volatile(next_byte(cursor)) };
+            }
+        }
     }
 
     #[inline(always)]

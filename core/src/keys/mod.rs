@@ -31,10 +31,16 @@ pub(crate) trait Keys: Sync {
     /// The bytes from `depth` on, as a number that orders as the strings do.
     fn word(&self, item: &Self::Item, depth: usize) -> u64;
 
-    /// Four words at once, for keys that gain from interleaving the loads.
+    /// Several words at once, for keys that gain from interleaving the loads.
     #[inline(always)]
-    fn words(&self, items: [&Self::Item; 4], depths: [usize; 4]) -> [u64; 4] {
-        [0, 1, 2, 3].map(|i| self.word(items[i], depths[i]))
+    fn words<'a>(&self, at: impl Fn(usize) -> (&'a Self::Item, usize), out: &mut [u64; LANES])
+    where
+        Self::Item: 'a,
+    {
+        for (lane, word) in out.iter_mut().enumerate() {
+            let (item, depth) = at(lane);
+            *word = self.word(item, depth);
+        }
     }
 
     /// The bytes from `depth` on: `most` of them, or fewer if the string ends first.
@@ -72,34 +78,41 @@ pub(crate) trait Keys: Sync {
 /// TLB; too far, and lines are evicted before they are used.
 pub(crate) const LOOKAHEAD: usize = 32;
 
-/// Calls `put` with each index below `count` and the word of the item that `at` gives for it.
-/// `at` is also asked for indices below `known`, to prefetch them.
+/// Words that are loaded together. More hide the latency of each byte, until registers run out.
+const LANES: usize = 8;
+
+/// Fills `out` with the words of the items and depths that `at` gives for its indices. `at` is
+/// also asked for later indices below `known`, to prefetch them.
 #[inline(always)]
 pub(crate) fn load_words<'a, K: Keys<Item: 'a>>(
     keys: &K,
-    count: usize,
+    out: &mut [u64],
     known: usize,
     at: impl Fn(usize) -> (&'a K::Item, usize),
-    mut put: impl FnMut(usize, u64),
 ) {
+    let Some(last) = out.len().checked_sub(LANES) else {
+        for (i, word) in out.iter_mut().enumerate() {
+            let (item, depth) = at(i);
+            *word = keys.word(item, depth);
+        }
+        return;
+    };
     let mut i = 0;
-    while i + 4 <= count {
-        if i + LOOKAHEAD + 4 <= known {
-            for ahead in 0..4 {
-                let (item, depth) = at(i + LOOKAHEAD + ahead);
+    loop {
+        if i + LOOKAHEAD + LANES <= known {
+            for lane in 0..LANES {
+                let (item, depth) = at(i + LOOKAHEAD + lane);
                 keys.prefetch(item, depth);
             }
         }
-        let four = [at(i), at(i + 1), at(i + 2), at(i + 3)];
-        let words = keys.words(four.map(|one| one.0), four.map(|one| one.1));
-        for (lane, word) in words.into_iter().enumerate() {
-            put(i + lane, word);
+        if let Some(words) = out[i..].first_chunk_mut() {
+            keys.words(|lane| at(i + lane), words);
         }
-        i += 4;
-    }
-    for i in i..count {
-        let (item, depth) = at(i);
-        put(i, keys.word(item, depth));
+        if i == last {
+            return;
+        }
+        // The last lanes overlap those before them.
+        i = last.min(i + LANES);
     }
 }
 

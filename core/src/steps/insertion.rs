@@ -12,7 +12,7 @@ pub(crate) const MOST: usize = 12;
 pub(crate) fn sort<K: Keys>(keys: &K, items: &mut [K::Item], depth: usize, mut lcp: Lcp) {
     let len = items.len();
     let words = &mut [0; MOST][..len];
-    load_words(keys, len, 0, |i| (&items[i], depth), |i, word| words[i] = word);
+    load_words(keys, words, 0, |i| (&items[i], depth));
     let deeper = depth + K::CODE.width();
     for next in 1..len {
         let word = words[next];

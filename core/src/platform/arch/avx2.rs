@@ -37,6 +37,16 @@ const fn shuffles(to_back: bool) -> [Shuffle; 16] {
 static TO_FRONT: [Shuffle; 16] = shuffles(false);
 static TO_BACK: [Shuffle; 16] = shuffles(true);
 
+/// AVX2 compares only signed lanes.
+///
+/// # Safety
+/// The CPU has AVX2.
+#[inline(always)]
+unsafe fn signed(words: __m256i) -> __m256i {
+    // SAFETY: the caller's promise.
+    unsafe { _mm256_xor_si256(words, _mm256_set1_epi64x(i64::MIN)) }
+}
+
 /// # Safety
 /// The CPU has the features. All five arrays have the same length, of at least 8.
 #[target_feature(enable = "avx2,bmi2,popcnt")]
@@ -44,7 +54,7 @@ pub(super) unsafe fn partition(
     from: Pairs,
     above: Pairs,
     equal: &mut [u32],
-    pivot: i64,
+    pivot: u64,
 ) -> (usize, usize) {
     let len = from.words.len();
     let (words, ids) = (from.words.as_mut_ptr(), from.ids.as_mut_ptr());
@@ -56,7 +66,7 @@ pub(super) unsafe fn partition(
     // where the loads have got to: the odd pairs go first, and the next vector is loaded before
     // they are stored.
     unsafe {
-        let pivot = _mm256_set1_epi64x(pivot);
+        let pivot = signed(_mm256_set1_epi64x(pivot as i64));
         let load =
             |i: usize| (_mm256_loadu_si256(words.add(i).cast()), _mm_loadu_ps(ids.add(i).cast()));
         let lanes = |test| _mm256_movemask_pd(_mm256_castsi256_pd(test)) as usize;
@@ -66,8 +76,8 @@ pub(super) unsafe fn partition(
         let pack_ids =
             |ids, by: &Shuffle| _mm_permutevar_ps(ids, _mm_load_si128(by.ids.as_ptr().cast()));
         let mut split = |(word, id), valid: usize| {
-            let below = lanes(_mm256_cmpgt_epi64(pivot, word)) & valid;
-            let over = lanes(_mm256_cmpgt_epi64(word, pivot)) & valid;
+            let below = lanes(_mm256_cmpgt_epi64(pivot, signed(word))) & valid;
+            let over = lanes(_mm256_cmpgt_epi64(signed(word), pivot)) & valid;
             let tied = valid ^ below ^ over;
             _mm256_storeu_si256(words.add(low).cast(), pack_words(word, &TO_FRONT[below]));
             _mm_storeu_ps(ids.add(low).cast(), pack_ids(id, &TO_FRONT[below]));
@@ -94,16 +104,16 @@ pub(super) unsafe fn partition(
 /// # Safety
 /// The CPU has the features.
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) unsafe fn rank(words: &[i64], spans: &[Span], slots: &mut [u16]) {
+pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
     for ((&word, &span), slot) in words.iter().zip(spans).zip(slots) {
         let group = &words[span_base(span)..][..GROUP];
         // SAFETY: each load is four of the `GROUP` words of `group`.
         unsafe {
-            let word = _mm256_set1_epi64x(word);
+            let word = signed(_mm256_set1_epi64x(word as i64));
             let mut smaller = 0;
             for i in (0..GROUP).step_by(4) {
                 let others = _mm256_loadu_si256(group.as_ptr().add(i).cast());
-                let test = _mm256_castsi256_pd(_mm256_cmpgt_epi64(word, others));
+                let test = _mm256_castsi256_pd(_mm256_cmpgt_epi64(word, signed(others)));
                 smaller |= (_mm256_movemask_pd(test) as u32) << i;
             }
             let rank = _bzhi_u32(smaller, span_len(span) as u32).count_ones();

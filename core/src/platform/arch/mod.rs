@@ -1,6 +1,4 @@
 //! The in-cache sorter's two inner loops, in one version for each instruction set.
-//!
-//! Words are signed here, because AVX2 compares only signed lanes.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -14,7 +12,7 @@ pub(crate) const GROUP: usize = 16;
 
 /// Words, and beside each the number of the item that it came from.
 pub(crate) struct Pairs<'a> {
-    pub(crate) words: &'a mut [i64],
+    pub(crate) words: &'a mut [u64],
     pub(crate) ids: &'a mut [u32],
 }
 
@@ -33,6 +31,22 @@ pub(crate) fn span_base(span: Span) -> usize {
 #[inline(always)]
 pub(crate) fn span_len(span: Span) -> usize {
     (span >> 16) as usize
+}
+
+/// One step down an implicit tree: `2 * node`, plus one if `splitter` is below `word`.
+#[inline(always)]
+pub(crate) fn child(node: usize, splitter: u64, word: u64) -> usize {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: this only computes. The compiler needs twice the instructions and a register more.
+    return unsafe {
+        let mut node = node;
+        core::arch::asm!("cmp {splitter}, {word}", "adc {node}, {node}",
+            node = inout(reg) node, splitter = in(reg) splitter, word = in(reg) word,
+            options(pure, nomem, nostack));
+        node
+    };
+    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+    return 2 * node + usize::from(splitter < word);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +82,7 @@ impl Kernels {
         from: Pairs,
         above: Pairs,
         equal: &mut [u32],
-        pivot: i64,
+        pivot: u64,
     ) -> (usize, usize) {
         let len = from.words.len();
         assert!(len > GROUP && from.ids.len() == len && equal.len() == len);
@@ -86,7 +100,7 @@ impl Kernels {
     /// For each word, writes its group's first index plus the number of smaller words in the
     /// group. `words` has `GROUP` more elements than `spans`, of any value.
     #[inline]
-    pub(crate) fn rank(self, words: &[i64], spans: &[Span], slots: &mut [u16]) {
+    pub(crate) fn rank(self, words: &[u64], spans: &[Span], slots: &mut [u16]) {
         match self.0 {
             Level::Portable => portable::rank(words, spans, slots),
             #[cfg(target_arch = "x86_64")]

@@ -8,7 +8,7 @@ pub(super) unsafe fn partition(
     from: Pairs,
     above: Pairs,
     equal: &mut [u32],
-    pivot: i64,
+    pivot: u64,
 ) -> (usize, usize) {
     let len = from.words.len();
     let (mut low, mut high) = (0, len);
@@ -29,7 +29,7 @@ pub(super) unsafe fn partition(
     (low, high - low)
 }
 
-pub(super) fn rank(words: &[i64], spans: &[Span], slots: &mut [u16]) {
+pub(super) fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
     let mut next = 0;
     while let Some(&span) = spans.get(next) {
         let (base, len) = (span_base(span), span_len(span));

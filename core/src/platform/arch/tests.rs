@@ -10,8 +10,8 @@ fn all_kernels() -> [Kernels; 2] {
     [Kernels::PORTABLE, Kernels::best()]
 }
 
-fn words(rng: &mut fastrand::Rng, len: usize) -> Vec<i64> {
-    let values = [i64::MIN, -1, 0, 1, 1 << 32, i64::MAX, rng.i64(..), rng.i64(..)];
+fn words(rng: &mut fastrand::Rng, len: usize) -> Vec<u64> {
+    let values = [0, u64::MAX, 1 << 63, 1, 1 << 32, u64::MAX >> 1, rng.u64(..), rng.u64(..)];
     let kinds = rng.usize(1..=values.len());
     (0..len).map(|_| values[rng.usize(..kinds)]).collect()
 }
@@ -56,7 +56,7 @@ fn rank_counts_the_smaller_words_of_the_group() {
             groups.extend(vec![base..base + len; len]);
         }
         let words = words(&mut rng, spans.len() + GROUP);
-        let slot = |(group, word): (&core::ops::Range<usize>, &i64)| {
+        let slot = |(group, word): (&core::ops::Range<usize>, &u64)| {
             (group.start + words[group.clone()].iter().filter(|other| *other < word).count()) as u16
         };
         let expected: Vec<_> = groups.iter().zip(&words).map(slot).collect();

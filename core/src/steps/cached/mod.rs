@@ -26,17 +26,6 @@ const LONG_PREFIX: usize = 48;
 /// The most ranges that a sort hands back when it pauses.
 pub(crate) const MOST_UNSORTED: usize = 64;
 
-/// A word as the kernels compare it.
-#[inline(always)]
-fn signed(word: u64) -> i64 {
-    word as i64 ^ i64::MIN
-}
-
-#[inline(always)]
-fn unsigned(word: i64) -> u64 {
-    (word ^ i64::MIN) as u64
-}
-
 /// An unsorted range of more than `GROUP` items.
 #[derive(Clone, Copy)]
 pub(crate) struct Frame {
@@ -71,7 +60,7 @@ impl Frame {
 /// One thread's memory for this sorter.
 pub(crate) struct CachedSorter<'w, T> {
     kernels: Kernels,
-    words: [Stack<'w, i64>; 2],
+    words: [Stack<'w, u64>; 2],
     ids: [Stack<'w, u32>; 2],
     order: Stack<'w, u32>,
     moved: &'w mut [MaybeUninit<T>],
@@ -167,7 +156,7 @@ struct Set<'a, 'l, K: Keys> {
 /// The state of one sort. A frame's range is the same in every array.
 struct Run<'a, 'l, 'w, K: Keys> {
     kernels: Kernels,
-    words: [&'a mut [i64]; 2],
+    words: [&'a mut [u64]; 2],
     ids: [&'a mut [u32]; 2],
     frames: &'a mut Stack<'w, Frame>,
     pool: Pool<'a, 'w>,
@@ -181,7 +170,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         if words.is_empty() {
             self.load(&mut frame, pulse)?;
         } else {
-            self.words[0].iter_mut().zip(words).for_each(|(to, &word)| *to = signed(word));
+            self.words[0][..words.len()].copy_from_slice(words);
             frame.code = Some(K::CODE);
         }
         self.keep(frame);
@@ -204,7 +193,8 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         let Set { keys, items, .. } = self.set;
         let (depth, len) = (frame.depth, frame.len as usize);
         let (words, ids) = (&mut self.words[0][frame.range()], &self.ids[0][frame.range()]);
-        let item = |i: usize| &items[ids[i] as usize];
+        // SAFETY: only indices below `len` are asked for, and a frame's ids are those of items.
+        let item = |i: usize| unsafe { items.get_unchecked(*ids.get_unchecked(i) as usize) };
         let pivot = item(len / 2);
         let is_long =
             |i: usize| common_prefix(keys, [pivot, item(i)], depth, LONG_PREFIX) == LONG_PREFIX;
@@ -215,15 +205,14 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             let pivot = keys.bytes(pivot, depth, 4 * needed + 4096);
             for (i, word) in words.iter_mut().enumerate() {
                 keys.prefetch(item((i + 4).min(len - 1)), depth);
-                let relative = relative_word(keys, item(i), depth, pivot);
-                *word = signed(relative);
-                pulse.scanned(Code::Relative.covers(relative))?;
+                *word = relative_word(keys, item(i), depth, pivot);
+                pulse.scanned(Code::Relative.covers(*word))?;
             }
             frame.code = Some(Code::Relative);
             return Ok(());
         }
         (0..len.min(LOOKAHEAD)).for_each(|i| keys.prefetch(item(i), depth));
-        load_words(keys, len, len, |i| (item(i), depth), |i, word| words[i] = signed(word));
+        load_words(keys, words, len, |i| (item(i), depth));
         frame.code = Some(K::CODE);
         pulse.beat(len)
     }
@@ -264,7 +253,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         let (start, len, side) = (high as u32, (end - high) as u32, 1 - frame.side);
         self.keep(Frame { start, len, side, budget, ..frame });
         if equal > 1 {
-            let (code, pivot) = (frame.code.unwrap_or(K::CODE), unsigned(pivot));
+            let code = frame.code.unwrap_or(K::CODE);
             let depth = frame.depth + code.covers(pivot);
             if code.ends(pivot) {
                 self.set.lcp.equal(low..high, depth);
@@ -290,7 +279,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             let (words, ids) = (&self.words[side][range.start..], &self.ids[side][range.start..]);
             self.pool.add_loaded(range, frame.depth, words, ids);
         } else {
-            let covers = |word: &i64| Code::Relative.covers(unsigned(*word));
+            let covers = |word: &u64| Code::Relative.covers(*word);
             let shared = self.words[side][range.clone()].iter().map(covers).min().unwrap_or(0);
             self.set.order[range.clone()].copy_from_slice(&self.ids[side][range.clone()]);
             if range.len() > 1 {
@@ -313,8 +302,8 @@ impl<K: Keys> Run<'_, '_, '_, K> {
 
 /// The pivot for words that defeat sampling. It halves their span, so 64 such splits suffice.
 #[cold]
-fn midpoint(words: &[i64]) -> i64 {
+fn midpoint(words: &[u64]) -> u64 {
     let (least, most) =
-        words.iter().fold((i64::MAX, i64::MIN), |(a, b), &word| (a.min(word), b.max(word)));
-    least.wrapping_add_unsigned(least.abs_diff(most) / 2)
+        words.iter().fold((u64::MAX, u64::MIN), |(a, b), &word| (a.min(word), b.max(word)));
+    least.midpoint(most)
 }

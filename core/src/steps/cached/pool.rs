@@ -6,7 +6,7 @@
 
 use core::ops::Range;
 
-use super::{Set, signed, unsigned};
+use super::Set;
 use crate::keys::{Keys, LOOKAHEAD, common_prefix_of_all, load_words};
 use crate::platform::arch::{GROUP, Kernels, Span, span, span_base, span_len};
 use crate::platform::{Arena, Stack};
@@ -34,7 +34,7 @@ struct Group {
 }
 
 pub(super) struct PoolMemory<'w> {
-    words: Stack<'w, i64>,
+    words: Stack<'w, u64>,
     ids: Stack<'w, u32>,
     spans: Stack<'w, Span>,
     groups: Stack<'w, Group>,
@@ -87,7 +87,7 @@ impl<'w> PoolMemory<'w> {
 /// The first `len` entries of `words`, `ids` and `spans` are strings, group after group.
 pub(super) struct Pool<'a, 'w> {
     kernels: Kernels,
-    words: &'a mut [i64],
+    words: &'a mut [u64],
     ids: &'a mut [u32],
     spans: &'a mut [Span],
     /// Each group, at the index of its first entry.
@@ -120,7 +120,7 @@ impl Pool<'_, '_> {
         &mut self,
         at: Range<usize>,
         depth: usize,
-        words: &[i64],
+        words: &[u64],
         ids: &[u32],
     ) {
         self.words[self.len..][..GROUP].copy_from_slice(&words[..GROUP]);
@@ -188,9 +188,14 @@ impl Pool<'_, '_> {
         self.ties.clear();
         let (ids, spans) = (&self.ids[first..self.len], &self.spans[first..self.len]);
         let (words, groups, len) = (&mut self.words[first..self.len], &*self.groups, ids.len());
-        let at = |i: usize| (&items[ids[i] as usize], groups[span_base(spans[i])].depth);
+        // SAFETY: only indices below `len` are asked for. Each such entry has the id of an item,
+        // and the span of a group.
+        let at = |i: usize| unsafe {
+            let group = groups.get_unchecked(span_base(*spans.get_unchecked(i)));
+            (items.get_unchecked(*ids.get_unchecked(i) as usize), group.depth)
+        };
         (0..len.min(LOOKAHEAD)).map(at).for_each(|(item, depth)| keys.prefetch(item, depth));
-        load_words(keys, len, len, at, |i, word| words[i] = signed(word));
+        load_words(keys, words, len, at);
         Ok(())
     }
 
@@ -207,7 +212,7 @@ impl Pool<'_, '_> {
             order[start as usize + usize::from(*count)] = id;
             *count += 1;
             let tie = Group { depth: group.depth + K::CODE.width(), start, slot, ..group };
-            self.ties.push_if((*count == 2) & !K::CODE.ends(unsigned(word)), tie);
+            self.ties.push_if((*count == 2) & !K::CODE.ends(word), tie);
         }
     }
 
@@ -223,8 +228,7 @@ impl Pool<'_, '_> {
         }
         let mut before = 0;
         for (i, (&entry, &span)) in self.ids[..len].iter().zip(&*self.spans).enumerate() {
-            let (word, group) =
-                (unsigned(self.words[entry as usize]), self.groups[span_base(span)]);
+            let (word, group) = (self.words[entry as usize], self.groups[span_base(span)]);
             let offset = i - span_base(span);
             debug_assert!(offset < span_len(span));
             let entry = &mut set.lcp.0[group.start as usize + offset];

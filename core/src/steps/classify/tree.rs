@@ -1,7 +1,9 @@
 //! The implicit splitter tree: a perfect binary search tree of words, stored in level order.
 //!
 //! A descent gives a word's *slot*: twice the number of smaller splitters, plus one if it equals
-//! a splitter. Slots are the paper's bucket numbers.
+//! a splitter. Slots are the paper's bucket numbers. In a forest, they count on from tree to tree.
+
+use crate::platform::arch::child;
 
 /// Descents that run interleaved. More hide the latency of each step, until registers run out.
 pub(super) const LANES: usize = 8;
@@ -15,11 +17,20 @@ pub(crate) enum Descent {
     Equal,
 }
 
+/// Where a tree lies in the arrays of a [`Forest`].
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tree {
+    base: u16,
+    pub(super) height: u16,
+}
+
+/// The splitters of some trees. Each tree has a range whose length is a power of two.
 #[derive(Clone, Copy)]
-pub(super) struct Tree<'a> {
-    /// The splitters in order, padded with `u64::MAX` to a power of two. The last is padding.
+pub(super) struct Forest<'a> {
+    /// Each tree's splitters in order, padded with at least one `u64::MAX`.
     sorted: &'a [u64],
-    /// The same in level order. The root is at 1, and the children of `i` at `2i` and `2i + 1`.
+    /// The same in level order: the root at 1, and the children of `i` at `2i` and `2i + 1`.
+    /// After the last tree comes room for the largest.
     levels: &'a [u64],
 }
 
@@ -30,43 +41,82 @@ fn in_order(index: usize, height: u32) -> usize {
     ((2 * index + 1) << (height - 1 - index.ilog2())) - (1 << height) - 1
 }
 
-impl<'a> Tree<'a> {
-    /// `levels` is as long as `sorted`.
-    pub(super) fn new(sorted: &'a [u64], levels: &'a mut [u64]) -> Self {
-        assert!(sorted.len().is_power_of_two() && sorted.len() == levels.len());
-        let height = sorted.len().ilog2();
-        for (index, node) in levels.iter_mut().enumerate().skip(1) {
-            *node = sorted[in_order(index, height)];
+impl Tree {
+    pub(super) fn new(base: usize, size: usize) -> Self {
+        Self { base: base as u16, height: size.ilog2() as u16 }
+    }
+
+    #[inline(always)]
+    pub(super) fn base(self) -> usize {
+        self.base.into()
+    }
+
+    #[inline(always)]
+    pub(super) fn size(self) -> usize {
+        1 << self.height
+    }
+
+    /// Copies this tree's splitters into level order.
+    pub(super) fn lay_out(self, sorted: &[u64], levels: &mut [u64]) {
+        for index in 1..self.size() {
+            levels[self.base() + index] = sorted[self.base() + in_order(index, self.height.into())];
         }
+    }
+}
+
+impl<'a> Forest<'a> {
+    pub(super) fn new(sorted: &'a [u64], levels: &'a [u64]) -> Self {
         Self { sorted, levels }
     }
 
+    /// Descends `trees(lane)` with `words[lane]`, for all lanes at once. To keep in step, a tree
+    /// lower than `height` goes on through whatever lies after it, and takes those steps back.
+    ///
+    /// # Safety
+    /// The trees are this forest's, and `height` is that of one of its trees, and not below theirs.
     #[inline(always)]
-    pub(super) fn unroll(self, words: &[u64; LANES]) -> [usize; LANES] {
-        let size = self.sorted.len();
+    pub(super) unsafe fn unroll(
+        self,
+        trees: impl Fn(usize) -> Tree,
+        height: u16,
+        words: &[u64; LANES],
+        mut put: impl FnMut(usize, usize),
+    ) {
         let mut nodes = [1; LANES];
-        for _ in 0..size.ilog2() {
-            for (node, &word) in nodes.iter_mut().zip(words) {
-                // SAFETY: after `k` steps a node is below `2^(k+1)`, and `k` is below the height.
-                *node =
-                    2 * *node + usize::from(unsafe { *self.levels.get_unchecked(*node) } < word);
+        for _ in 0..height {
+            for (lane, node) in nodes.iter_mut().enumerate() {
+                // SAFETY: a node is below `2^height` before the last step, and `levels` has that
+                // much room after every base. The volatile read keeps the words out of the
+                // registers, which the nodes need.
+                let (splitter, word) = unsafe {
+                    let splitter = *self.levels.get_unchecked(trees(lane).base() + *node);
+                    (splitter, (&raw const words[lane]).read_volatile())
+                };
+                *node = child(*node, splitter, word);
             }
         }
-        core::array::from_fn(|lane| {
-            let smaller = nodes[lane] & (size - 1);
-            2 * smaller + usize::from(self.sorted[smaller] == words[lane])
-        })
+        for (lane, node) in nodes.into_iter().enumerate() {
+            let tree = trees(lane);
+            let above = tree.base() + ((node - (1 << height)) >> (height - tree.height));
+            // SAFETY: that is one of the tree's leaves, and so in its range.
+            put(
+                lane,
+                2 * above
+                    + usize::from(unsafe { *self.sorted.get_unchecked(above) } == words[lane]),
+            );
+        }
     }
 
     #[inline(always)]
-    pub(super) fn equal(self, word: u64) -> usize {
+    pub(super) fn equal(self, tree: Tree, word: u64) -> usize {
+        let levels = &self.levels[tree.base()..][..tree.size()];
         let mut node = 1;
-        while let Some(&splitter) = self.levels.get(node) {
+        while let Some(&splitter) = levels.get(node) {
             if splitter == word {
-                return 2 * in_order(node, self.levels.len().ilog2()) + 1;
+                return 2 * (tree.base() + in_order(node, tree.height.into())) + 1;
             }
-            node = 2 * node + usize::from(splitter < word);
+            node = child(node, splitter, word);
         }
-        2 * (node - self.levels.len())
+        2 * (tree.base() + node - levels.len())
     }
 }

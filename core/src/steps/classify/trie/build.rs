@@ -7,7 +7,7 @@ use super::{NODE, Node, Trie};
 use crate::keys::{Code, Keys, LOOKAHEAD, common_prefix_of_all, load_words, relative_word};
 use crate::platform::{Arena, Stack};
 use crate::steps::classify::splitters::{Sample, draw, next_run};
-use crate::steps::classify::tree::{Descent, Tree};
+use crate::steps::classify::tree::{Descent, Forest, Tree};
 use crate::steps::classify::{Bucket, Kind};
 use crate::steps::crew::{Pulse, Stopped};
 
@@ -84,7 +84,7 @@ impl<'w> TrieMemory<'w> {
         Self {
             sample: arena.stack(samples),
             nodes: arena.stack(buckets / NODE_BUCKETS + 1),
-            levels: arena.stack(buckets),
+            levels: arena.stack(2 * padded),
             splitters: arena.stack(padded),
             targets: arena.stack(2 * padded),
             buckets: arena.stack(buckets),
@@ -119,12 +119,12 @@ impl<'w> TrieMemory<'w> {
         let mut path = Stack::new(&mut slots);
         path.push(self.add_node(keys, items, &shape, 0..samples, stride, pulse)?);
         while let Some(visit) = path.pop() {
-            let Node { depth, base, .. } = self.nodes[visit.node];
+            let Node { depth, tree, .. } = self.nodes[visit.node];
             let Some(run) = next_run(&self.sample[..visit.end], visit.from, stride) else {
                 self.finish_node(visit);
                 continue;
             };
-            let at = usize::from(base) + visit.done;
+            let at = tree.base() + visit.done;
             let word = self.splitters[at];
             let shared =
                 if visit.done == 0 { 0 } else { code.common(self.splitters[at - 1], word) };
@@ -148,12 +148,14 @@ impl<'w> TrieMemory<'w> {
             }
         }
 
-        let root = &self.splitters[..usize::from(self.nodes[0].size)];
+        let room = self.nodes.iter().map(|node| node.tree.size()).max().unwrap_or(0);
+        let levels = self.levels.reset(self.splitters.len() + room, 0);
+        self.nodes.iter().for_each(|node| node.tree.lay_out(&self.splitters, levels));
         Ok(Trie {
             nodes: &self.nodes,
-            tree: Tree::new(root, self.levels.reset(root.len(), 0)),
+            forest: Forest::new(&self.splitters, levels),
             descent: shape.descent,
-            splitters: &self.splitters,
+
             targets: &self.targets,
             buckets: &self.buckets,
             bytes: &self.bytes,
@@ -211,7 +213,7 @@ impl<'w> TrieMemory<'w> {
                 chunk.iter().for_each(|sample| keys.prefetch(&items[sample.index], depth));
                 let mut words = [0; 2 * LOOKAHEAD];
                 let at = |i: usize| (&items[chunk[i].index], depth);
-                load_words(keys, chunk.len(), 0, at, |i, word| words[i] = word);
+                load_words(keys, &mut words[..chunk.len()], 0, at);
                 chunk.iter_mut().zip(words).for_each(|(sample, word)| sample.word = word);
             }
         } else {
@@ -234,8 +236,7 @@ impl<'w> TrieMemory<'w> {
             depth,
             prefix_start: prefix_start as u32,
             prefix_len: prefix_len as u32,
-            base: base as u16,
-            size: size as u16,
+            tree: Tree::new(base, size),
             below,
             above: 0,
         });
@@ -244,8 +245,8 @@ impl<'w> TrieMemory<'w> {
 
     /// Adds the buckets after a node's last splitter.
     fn finish_node(&mut self, visit: Visit) {
-        let Node { depth, prefix_len, base, size, .. } = self.nodes[visit.node];
-        let padding = usize::from(base) + visit.done..usize::from(base) + usize::from(size);
+        let Node { depth, prefix_len, tree, .. } = self.nodes[visit.node];
+        let padding = tree.base() + visit.done..tree.base() + tree.size();
         // A word that equals the padding goes above the last splitter, unless it equals that too.
         let last = match self.splitters[padding.start - 1] {
             u64::MAX => self.targets[2 * padding.start - 1],

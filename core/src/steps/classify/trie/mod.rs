@@ -12,7 +12,7 @@ use core::cmp::Ordering;
 
 pub(crate) use build::{Shape, TrieMemory};
 
-use super::tree::{Descent, LANES, Tree};
+use super::tree::{Descent, Forest, LANES, Tree};
 use super::{BATCH, Batch, Bucket, Classifier};
 use crate::keys::{Code, Keys, LOOKAHEAD, load_words, relative_word};
 
@@ -26,9 +26,8 @@ struct Node {
     /// Where its prefix lies in `Trie::bytes`.
     prefix_start: u32,
     prefix_len: u32,
-    /// Where its splitters lie in `Trie::splitters`: sorted, and padded to a power of two.
-    base: u16,
-    size: u16,
+    tree: Tree,
+
     /// The buckets of the strings that lack the prefix.
     below: u16,
     above: u16,
@@ -37,11 +36,10 @@ struct Node {
 pub(crate) struct Trie<'a> {
     /// The root comes first.
     nodes: &'a [Node],
-    /// The root's splitters.
-    tree: Tree<'a>,
+    forest: Forest<'a>,
     descent: Descent,
-    splitters: &'a [u64],
-    /// Two for each splitter: where a word goes that is below it, and one that equals it.
+
+    /// For each slot of the forest, its bucket or its node.
     targets: &'a [u16],
     buckets: &'a [Bucket],
     /// Copies of the prefixes, or of the pivot: the strings may move while this is in use.
@@ -67,28 +65,58 @@ impl Trie<'_> {
         }
     }
 
-    /// Finds the target in the root of each word.
+    /// Finds the targets of the first `len` words, each in its own tree, of at most `height`.
     #[inline(always)]
-    fn descend(&self, words: &[u64; BATCH], oracle: &mut [u16]) {
-        if self.descent == Descent::Equal {
-            for (target, &word) in oracle.iter_mut().zip(words) {
-                *target = self.targets[self.tree.equal(word)];
+    fn descend(
+        &self,
+        (trees, height): (impl Fn(usize) -> Tree, u16),
+        (words, len): (&[u64; BATCH], usize),
+        targets: &mut [u16; BATCH],
+    ) {
+        for first in (0..len.min(BATCH)).step_by(LANES) {
+            let Some(words) = words[first..].first_chunk() else { return };
+            // SAFETY: the callers take trees and height from nodes, and each slot has a target.
+            unsafe {
+                let put = |lane, slot| targets[first + lane] = *self.targets.get_unchecked(slot);
+                self.forest.unroll(|lane| trees(first + lane), height, words, put);
             }
-            return;
         }
-        let mut targets = [0; BATCH];
-        let lanes = words.chunks_exact(LANES).zip(targets.chunks_exact_mut(LANES));
-        for (words, targets) in lanes.take(oracle.len().div_ceil(LANES)) {
-            let slots = self.tree.unroll(&core::array::from_fn(|lane| words[lane]));
-            targets.iter_mut().zip(slots).for_each(|(target, slot)| *target = self.targets[slot]);
+    }
+
+    #[inline(never)]
+    fn descend_root(&self, words: &[u64; BATCH], len: usize, targets: &mut [u16; BATCH]) {
+        let tree = self.nodes[0].tree;
+        match self.descent {
+            Descent::Unroll => self.descend((|_| tree, tree.height), (words, len), targets),
+            Descent::Equal => {
+                for (target, &word) in targets[..len].iter_mut().zip(words) {
+                    *target = self.targets[self.forest.equal(tree, word)];
+                }
+            }
         }
-        oracle.copy_from_slice(&targets[..oracle.len()]);
+    }
+
+    #[inline(never)]
+    fn descend_each(
+        &self,
+        trees: &[Tree; BATCH],
+        height: u16,
+        words: (&[u64; BATCH], usize),
+        targets: &mut [u16; BATCH],
+    ) {
+        self.descend((|i| trees[i], height), words, targets);
     }
 
     /// Classifies by the root. Returns the bytes read beyond the words.
     #[inline(always)]
-    fn classify_root<K: Keys>(&self, keys: &K, batch: &mut Batch<K::Item>) -> usize {
-        let (root, items, len) = (&self.nodes[0], batch.items, batch.oracle.len());
+    fn classify_root<K: Keys>(
+        &self,
+        keys: &K,
+        batch: &Batch<K::Item>,
+        targets: &mut [u16; BATCH],
+    ) -> usize {
+        let (root, items, len) = (self.nodes[0], batch.items, batch.oracle.len());
+        assert!(len <= items.len().min(BATCH));
         let mut words = [0; BATCH];
         let mut read = 0;
         if !batch.words.is_empty() {
@@ -100,94 +128,92 @@ impl Trie<'_> {
                 read += Code::Relative.covers(*word);
             }
         } else if root.prefix_len == 0 {
-            let at = |i: usize| (&items[i], root.depth);
-            load_words(keys, len, items.len(), at, |i, word| words[i] = word);
+            // SAFETY: only indices below `len` or `items.len()` are asked for.
+            let at = |i: usize| (unsafe { items.get_unchecked(i) }, root.depth);
+            load_words(keys, &mut words[..len], items.len(), at);
         } else {
             let start = root.depth - root.prefix_len as usize;
             let mut strays = [None; BATCH];
+            let mut any = false;
             for (i, stray) in strays[..len].iter_mut().enumerate() {
-                if let Some(ahead) = items.get(i + LOOKAHEAD / 2) {
+                if let Some(ahead) = items.get(i + LOOKAHEAD) {
                     keys.prefetch(ahead, start);
-                    keys.prefetch(ahead, root.depth + 16);
+                    keys.prefetch(ahead, root.depth + 24);
                 }
-                *stray = self.stray(keys, &items[i], root);
+                *stray = self.stray(keys, &items[i], &root);
+                any |= stray.is_some();
             }
-            let at = |i: usize| (&items[i], if strays[i].is_none() { root.depth } else { start });
-            load_words(keys, len, 0, at, |i, word| words[i] = word);
-            self.descend(&words, batch.oracle);
-            for (target, stray) in batch.oracle.iter_mut().zip(strays) {
-                *target = stray.unwrap_or(*target);
+            let at = |i: usize| {
+                (&items[i], if strays[i % BATCH].is_none() { root.depth } else { start })
+            };
+            load_words(keys, &mut words[..len], 0, at);
+            read = len * root.prefix_len as usize;
+            if any {
+                self.descend_root(&words, len, targets);
+                targets
+                    .iter_mut()
+                    .zip(strays)
+                    .for_each(|(target, stray)| *target = stray.unwrap_or(*target));
+                return read;
             }
-            return len * root.prefix_len as usize;
         }
-        self.descend(&words, batch.oracle);
+        self.descend_root(&words, len, targets);
         read
     }
 
     /// Takes the strings whose target is a node down, level by level, to their buckets.
-    #[inline(always)]
-    fn classify_below<K: Keys>(&self, keys: &K, items: &[K::Item], oracle: &mut [u16]) -> usize {
-        let (mut active, mut count) = ([0; BATCH], 0);
-        for (i, &target) in oracle.iter().enumerate() {
-            active[count % BATCH] = i;
-            count += usize::from(target & NODE != 0);
+    #[inline(never)]
+    fn classify_below<K: Keys>(
+        &self,
+        keys: &K,
+        items: &[K::Item],
+        targets: &mut [u16; BATCH],
+    ) -> usize {
+        // Of each string still on its way: its index, and its node's depth and tree.
+        let (mut active, mut count) = ([0u8; BATCH], 0);
+        let (mut depths, mut trees) = ([0; BATCH], [Tree::default(); BATCH]);
+        let (mut words, mut found) = ([0; BATCH], [0; BATCH]);
+        for (i, &target) in targets[..items.len()].iter().enumerate() {
+            active[count % BATCH] = i as u8;
+            count += usize::from(target >= NODE);
         }
         let mut read = 0;
         while count > 0 {
-            let mut nodes = [&self.nodes[1]; BATCH];
-            let (mut kept, mut sizes) = (0, 0);
+            let (mut kept, mut height) = (0, 0);
             for at in 0..count {
-                let i = active[at];
-                let node = &self.nodes[usize::from(oracle[i] & !NODE)];
+                let i = usize::from(active[at % BATCH]) % BATCH;
+                let node = &self.nodes[usize::from(targets[i] - NODE)];
                 if node.prefix_len > 0 {
                     read += node.prefix_len as usize;
                     if let Some(bucket) = self.stray(keys, &items[i], node) {
-                        oracle[i] = bucket;
+                        targets[i] = bucket;
                         continue;
                     }
                 }
-                (active[kept], nodes[kept]) = (i, node);
-                sizes |= node.size;
+                let to = kept % BATCH;
+                (active[to], depths[to], trees[to]) = (i as u8, node.depth, node.tree);
+                height = height.max(node.tree.height);
                 kept += 1;
             }
-            let mut words = [0; BATCH];
-            let at = |at: usize| (&items[active[at]], nodes[at].depth);
-            load_words(keys, kept, 0, at, |at, word| words[at] = word);
+            // The idle lanes of the last descent get a tree of height 0.
+            trees[kept..].iter_mut().take(LANES).for_each(|tree| *tree = Tree::default());
+            // SAFETY: only indices below `kept` are asked for, and `active` has items' indices.
+            let at = |at: usize| unsafe {
+                (
+                    items.get_unchecked(usize::from(*active.get_unchecked(at))),
+                    *depths.get_unchecked(at),
+                )
+            };
+            load_words(keys, &mut words[..kept], 0, at);
+            self.descend_each(&trees, height, (&words, kept), &mut found);
             count = 0;
-            for first in (0..kept).step_by(4) {
-                let targets = self.search(
-                    core::array::from_fn(|lane| (nodes[first + lane], words[first + lane])),
-                    sizes.ilog2(),
-                );
-                for (at, target) in (first..kept).zip(targets) {
-                    let i = active[at];
-                    (oracle[i], active[count]) = (target, i);
-                    count += usize::from(target & NODE != 0);
-                }
+            for (at, &target) in found[..kept].iter().enumerate() {
+                let i = active[at];
+                (targets[usize::from(i) % BATCH], active[count % BATCH]) = (target, i);
+                count += usize::from(target >= NODE);
             }
         }
         read
-    }
-
-    /// Interleaved binary searches without branches, each for a word in a node of its own.
-    /// A node smaller than `2^height` idles through the last steps.
-    #[inline(always)]
-    fn search(&self, lanes: [(&Node, u64); 4], height: u32) -> [u16; 4] {
-        let mut at = lanes.map(|(node, _)| usize::from(node.base));
-        let mut halves = lanes.map(|(node, _)| usize::from(node.size));
-        for _ in 0..height {
-            for ((at, half), (_, word)) in at.iter_mut().zip(&mut halves).zip(lanes) {
-                *half /= 2;
-                // SAFETY: `at + half` stays inside the node. A finished search may look one
-                // before the node, where there is a splitter: the root comes first, and is never
-                // searched here.
-                let splitter = unsafe { *self.splitters.get_unchecked(*at + *half - 1) };
-                *at += *half & usize::from(splitter < word).wrapping_neg();
-            }
-        }
-        core::array::from_fn(|lane| {
-            self.targets[2 * at[lane] + usize::from(self.splitters[at[lane]] == lanes[lane].1)]
-        })
     }
 }
 
@@ -200,11 +226,13 @@ impl<K: Keys> Classifier<K> for Trie<'_> {
         self.buckets[number]
     }
 
-    fn classify(&self, keys: &K, mut batch: Batch<K::Item>) -> usize {
-        let mut read = self.classify_root(keys, &mut batch);
+    fn classify(&self, keys: &K, batch: Batch<K::Item>) -> usize {
+        let (mut targets, len) = ([0; BATCH], batch.oracle.len());
+        let mut read = self.classify_root(keys, &batch, &mut targets);
         if self.nodes.len() > 1 {
-            read += self.classify_below(keys, batch.items, batch.oracle);
+            read += self.classify_below(keys, &batch.items[..len], &mut targets);
         }
+        batch.oracle.copy_from_slice(&targets[..len]);
         read
     }
 }
