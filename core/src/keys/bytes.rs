@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use super::{Code, Keys};
-use crate::platform::prefetch;
+use crate::platform::prefetch_string;
 
 /// The keys of items that are `AsRef<[u8]>`. Every access is checked against the slice that the
 /// item gives at that moment, so an item that changes its answer is misplaced but does no harm.
@@ -33,6 +33,6 @@ impl<T: AsRef<[u8]> + Send + Sync> Keys for Bytes<T> {
 
     #[inline(always)]
     fn prefetch(&self, item: &T, depth: usize) {
-        prefetch(item.as_ref().as_ptr().wrapping_add(depth));
+        prefetch_string(item.as_ref().as_ptr().wrapping_add(depth));
     }
 }

@@ -6,7 +6,7 @@ use core::slice;
 
 use super::{Code, Keys, LANES};
 use crate::Error;
-use crate::platform::prefetch;
+use crate::platform::prefetch_string;
 
 /// A `char *` that may cross threads.
 #[derive(Clone, Copy)]
@@ -90,7 +90,7 @@ impl Keys for CStrings {
 
     #[inline(always)]
     fn prefetch(&self, item: &CPointer, depth: usize) {
-        prefetch(item.0.wrapping_add(depth));
+        prefetch_string(item.0.wrapping_add(depth));
     }
 
     #[inline]

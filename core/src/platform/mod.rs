@@ -31,3 +31,11 @@ pub(crate) fn prefetch<T>(address: *const T) {
     }
     let _ = address;
 }
+
+/// Asks for the start of a string, and for the next cache line if the first few words reach it.
+/// A line that is not asked for costs a whole miss; asking twice for one costs almost nothing.
+#[inline(always)]
+pub(crate) fn prefetch_string<T>(start: *const T) {
+    prefetch(start);
+    prefetch(start.wrapping_byte_add(24));
+}

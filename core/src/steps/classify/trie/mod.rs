@@ -138,7 +138,7 @@ impl Trie<'_> {
             for (i, stray) in strays[..len].iter_mut().enumerate() {
                 if let Some(ahead) = items.get(i + LOOKAHEAD) {
                     keys.prefetch(ahead, start);
-                    keys.prefetch(ahead, root.depth + 24);
+                    keys.prefetch(ahead, root.depth + 16);
                 }
                 *stray = self.stray(keys, &items[i], &root);
                 any |= stray.is_some();
