@@ -30,3 +30,7 @@ mod steps;
 mod tests;
 
 pub use api::{Algorithm, Error, Options, Stats, sort, sort_c_strings, sort_with};
+
+#[cfg(feature = "probe")]
+#[doc(hidden)]
+pub use platform::probe;

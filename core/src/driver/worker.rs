@@ -4,7 +4,7 @@ use super::step::{Child, Site, Stepper};
 use super::{Plan, Set, Sort};
 use crate::Stats;
 use crate::keys::Keys;
-use crate::platform::{Arena, Stack};
+use crate::platform::{Arena, Stack, probe};
 use crate::steps::cached::{CachedSorter, Input};
 use crate::steps::crew::{Pulse, Solo, Stopped};
 use crate::steps::{insertion, mkqs};
@@ -82,6 +82,7 @@ impl<'w, T> Worker<'w, T> {
             if sort.common.scheduler.wants_work() {
                 self.share(sort);
             }
+            let _span = probe::span(probe::Work::Stretch);
             // After a stop, this drops the sets one by one. They are all in the caller's array.
             _ = pulse.check().and_then(|()| self.sort_or_split(sort, lane, set, pulse));
             next = self.stack.pop();
@@ -94,6 +95,7 @@ impl<'w, T> Worker<'w, T> {
             self.share(sort);
         }
         if let Some(set) = self.stack.pop() {
+            let _span = probe::span(probe::Work::Shared);
             self.run(sort, 0, set, pulse);
         }
     }

@@ -4,6 +4,7 @@ pub(crate) mod arch;
 mod arena;
 #[cfg(feature = "std")]
 mod memory;
+pub mod probe;
 mod shared;
 mod stack;
 

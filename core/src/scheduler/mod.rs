@@ -17,7 +17,7 @@ use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crossbeam_utils::CachePadded;
 
-use crate::platform::Arena;
+use crate::platform::{Arena, probe};
 use crate::steps::crew::{Crew, Pulse, Task};
 use queue::Queue;
 use signal::Signal;
@@ -146,6 +146,7 @@ impl<'w, J: Copy + Send> Scheduler<'w, J> {
                 self.leader.notify(1);
             }
         });
+        let _span = probe::span(probe::Work::Shared);
         pulse.stop_on_panic(|pulse| match work {
             Work::Part(task, part) => task(part, pulse),
             Work::Job(job) => run(job, pulse),
@@ -178,6 +179,7 @@ impl<J: Copy + Send> Crew for Team<'_, '_, J> {
         let task: &'static Task<'static> = unsafe { mem::transmute(task) };
         let posted = scheduler.post((1..self.parts).map(|part| Work::Part(task, part)));
         for part in (0..1).chain(1 + posted..self.parts) {
+            let _span = (self.parts > 1).then(|| probe::span(probe::Work::Shared));
             pulse.stop_on_panic(|pulse| task(part, pulse));
         }
         scheduler.finish(pulse, |_, _| unreachable!("a job was pending while a crew worked"));

@@ -1,0 +1,270 @@
+//! The contestants, and one timed run of one.
+
+use std::ffi::{c_int, c_void};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use pss_core::{Algorithm, Options};
+use rayon::slice::ParallelSliceMut;
+use stringzilla::sz;
+
+use crate::check::{self, Pointer};
+use crate::inputs::Input;
+use crate::isolate::{Measurement, timed};
+use crate::libraries;
+
+const ALGORITHMS: [(&str, Algorithm); 8] = [
+    ("auto", Algorithm::Auto),
+    ("trie", Algorithm::Trie),
+    ("s5-unroll", Algorithm::S5Unroll),
+    ("s5-equal", Algorithm::S5Equal),
+    ("mkqs-cached", Algorithm::MkqsCached),
+    ("radix8", Algorithm::Radix8),
+    ("radix16", Algorithm::Radix16),
+    ("mkqs", Algorithm::Mkqs),
+];
+
+const OTHERS: [&str; 7] =
+    ["ips4o", "rayon", "stringzilla", "sort_unstable", "std::sort", "qsort", "floor"];
+
+pub fn help() -> String {
+    format!(
+        "Our sorters: {}\n  Each takes the suffixes +lcp, +portable, +slices and +8mib (a memory limit).\n\
+         Others: {}\n  The floor only checks a sorted result.",
+        ALGORITHMS.map(|pair| pair.0).join(", "),
+        OTHERS.join(", ")
+    )
+}
+
+#[derive(Clone, Copy, Default)]
+struct Ours {
+    algorithm: Algorithm,
+    lcp: bool,
+    portable: bool,
+    slices: bool,
+    limited: bool,
+}
+
+enum Method {
+    Ours(Ours),
+    Library { path: PathBuf, parallel: bool },
+    Rayon,
+    StringZilla,
+    SortUnstable,
+    Qsort,
+    Floor,
+}
+
+pub struct Sorter {
+    pub name: String,
+    method: Method,
+}
+
+impl Sorter {
+    /// With no names, all sorters that this machine has. C++ ones are compiled into `scratch`.
+    pub fn list(names: &[String], peers: &[String], scratch: &Path) -> Result<Vec<Self>> {
+        let peers = peers.iter().map(|peer| Self::peer(peer)).collect::<Result<Vec<_>>>()?;
+        let named = names.iter().map(|name| Self::named(name, scratch));
+        let mut sorters = named.collect::<Result<Vec<_>>>()?;
+        if names.is_empty() {
+            for name in ALGORITHMS.map(|pair| pair.0).into_iter().chain(OTHERS) {
+                match Self::named(name, scratch) {
+                    Ok(sorter) => sorters.push(sorter),
+                    Err(error) => eprintln!("{error:#}"),
+                }
+            }
+        }
+        let first_other = sorters.partition_point(Self::is_ours);
+        sorters.splice(first_other..first_other, peers);
+        Ok(sorters)
+    }
+
+    fn peer(peer: &str) -> Result<Self> {
+        let (name, path) = peer.split_once('=').context("--peer takes NAME=PATH")?;
+        let path = std::fs::canonicalize(path).with_context(|| format!("cannot find {path}"))?;
+        Ok(Self { name: name.to_owned(), method: Method::Library { path, parallel: true } })
+    }
+
+    fn named(name: &str, scratch: &Path) -> Result<Self> {
+        let method = match name {
+            "ips4o" | "std::sort" => {
+                let path = libraries::compile(scratch, name == "ips4o");
+                let path = path.with_context(|| format!("cannot run {name}"))?;
+                Method::Library { path, parallel: name == "ips4o" }
+            }
+            "rayon" => Method::Rayon,
+            "stringzilla" => Method::StringZilla,
+            "sort_unstable" => Method::SortUnstable,
+            "qsort" => Method::Qsort,
+            "floor" => Method::Floor,
+            _ => Method::Ours(Ours::parse(name)?),
+        };
+        Ok(Self { name: name.to_owned(), method })
+    }
+
+    pub fn is_ours(&self) -> bool {
+        matches!(self.method, Method::Ours(_))
+    }
+
+    /// A sequential sorter runs once, on one thread.
+    pub fn thread_counts<'a>(&self, asked: &'a [usize]) -> impl Iterator<Item = usize> + use<'a> {
+        let parallel = match self.method {
+            Method::Ours(ours) => ours.algorithm != Algorithm::Mkqs,
+            Method::Library { parallel, .. } => parallel,
+            Method::Rayon | Method::Floor => true,
+            Method::StringZilla | Method::SortUnstable | Method::Qsort => false,
+        };
+        if parallel { asked } else { &[1] }.iter().copied()
+    }
+}
+
+impl Ours {
+    fn parse(name: &str) -> Result<Self> {
+        let mut parts = name.split('+');
+        let first = parts.next();
+        let known = ALGORITHMS.iter().find(|pair| Some(pair.0) == first);
+        let (_, algorithm) =
+            *known.with_context(|| format!("no sorter is named {name}\n{}", help()))?;
+        let mut ours = Self { algorithm, ..Self::default() };
+        for suffix in parts {
+            match suffix {
+                "lcp" => ours.lcp = true,
+                "portable" => ours.portable = true,
+                "slices" => ours.slices = true,
+                "8mib" => ours.limited = true,
+                _ => bail!("{name} has an unknown suffix\n{}", help()),
+            }
+        }
+        Ok(ours)
+    }
+
+    fn options(self, threads: usize) -> Options<'static> {
+        let options = Options::new().algorithm(self.algorithm).portable(self.portable);
+        options.threads(threads).memory_limit(if self.limited { 8 << 20 } else { usize::MAX })
+    }
+}
+
+/// Sorts with pss.
+pub fn sort_pointers(
+    strings: &mut [Pointer],
+    lcp: Option<&mut [usize]>,
+    options: Options,
+) -> Result<pss_core::Stats> {
+    // SAFETY: a `Pointer` is a transparent wrapper of a C string.
+    Ok(unsafe {
+        let strings = std::slice::from_raw_parts_mut(strings.as_mut_ptr().cast(), strings.len());
+        pss_core::sort_c_strings(strings, lcp, options)?
+    })
+}
+
+pub struct Job<'a> {
+    pub sorter: &'a Sorter,
+    pub input: &'a Input,
+    pub threads: usize,
+    pub call_size: usize,
+}
+
+impl Job<'_> {
+    /// One checked run. Each sorter gets the strings in its own form, made before the clock starts.
+    pub fn measure(&self) -> Result<Measurement> {
+        let threads = self.threads;
+        match &self.sorter.method {
+            Method::Ours(ours) => {
+                let mut lcp =
+                    vec![1; if ours.lcp { self.call_size.min(self.input.count()) } else { 0 }];
+                if ours.slices {
+                    return self.on_slices(|strings| {
+                        let lcp = lcp.get_mut(..strings.len());
+                        Ok(pss_core::sort_with(strings, lcp, ours.options(threads)).map(drop)?)
+                    });
+                }
+                self.on_pointers(|strings| {
+                    sort_pointers(strings, lcp.get_mut(..strings.len()), ours.options(threads))
+                        .map(drop)
+                })
+            }
+            Method::Library { path, .. } => {
+                let (sort, threads) = (libraries::load(path)?, c_int::try_from(threads)?);
+                self.on_pointers(|strings| {
+                    // SAFETY: these are the arguments that `pss_sort` takes.
+                    let status = unsafe { sort(strings.as_mut_ptr(), strings.len(), threads) };
+                    ensure!(status == 0, "it returned {status}");
+                    Ok(())
+                })
+            }
+            Method::Rayon => {
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+                self.on_slices(|strings| {
+                    pool.install(|| strings.par_sort_unstable());
+                    Ok(())
+                })
+            }
+            Method::SortUnstable => self.on_slices(|strings| {
+                strings.sort_unstable();
+                Ok(())
+            }),
+            Method::StringZilla => self.on_indices(|strings, order| {
+                sz::argsort(strings, order, Default::default())
+                    .map_err(|status| anyhow!("{status:?}"))
+            }),
+            Method::Qsort => self.on_pointers(|strings| {
+                qsort(strings);
+                Ok(())
+            }),
+            Method::Floor => {
+                let mut strings = self.input.pointers();
+                for call in strings.chunks_mut(self.call_size) {
+                    sort_pointers(call, None, Options::new())?;
+                }
+                timed(|| {
+                    let sorted =
+                        strings.chunks(self.call_size).all(|call| check::in_order(call, threads));
+                    ensure!(sorted, "the result is not in order");
+                    Ok(())
+                })
+            }
+        }
+    }
+
+    fn verify(&self, result: &[Pointer]) -> Result<()> {
+        check::verify(&self.input.pointers(), result, self.call_size)
+    }
+
+    fn on_pointers(&self, sort: impl FnMut(&mut [Pointer]) -> Result<()>) -> Result<Measurement> {
+        let mut strings = self.input.pointers();
+        let measurement = timed(|| strings.chunks_mut(self.call_size).try_for_each(sort))?;
+        self.verify(&strings).map(|()| measurement)
+    }
+
+    fn on_slices(&self, sort: impl FnMut(&mut [&[u8]]) -> Result<()>) -> Result<Measurement> {
+        let mut strings = self.input.slices();
+        let measurement = timed(|| strings.chunks_mut(self.call_size).try_for_each(sort))?;
+        let result: Vec<_> = strings.iter().map(|string| Pointer(string.as_ptr().cast())).collect();
+        self.verify(&result).map(|()| measurement)
+    }
+
+    fn on_indices(
+        &self,
+        mut sort: impl FnMut(&[&[u8]], &mut [usize]) -> Result<()>,
+    ) -> Result<Measurement> {
+        let (strings, size) = (self.input.slices(), self.call_size);
+        let mut order = vec![1; strings.len()];
+        let mut calls = strings.chunks(size).zip(order.chunks_mut(size));
+        let measurement = timed(|| calls.try_for_each(|(strings, order)| sort(strings, order)))?;
+        let pointer =
+            |(i, &index): (usize, &usize)| Pointer(strings[i - i % size + index].as_ptr().cast());
+        self.verify(&order.iter().enumerate().map(pointer).collect::<Vec<_>>())
+            .map(|()| measurement)
+    }
+}
+
+fn qsort(strings: &mut [Pointer]) {
+    unsafe extern "C" fn compare(a: *const c_void, b: *const c_void) -> c_int {
+        // SAFETY: `qsort` passes the addresses of two elements.
+        unsafe { a.cast::<Pointer>().read().compare(b.cast::<Pointer>().read()) }
+    }
+    // SAFETY: the sizes describe the array, and `compare` takes its elements.
+    unsafe {
+        libc::qsort(strings.as_mut_ptr().cast(), strings.len(), size_of::<Pointer>(), Some(compare))
+    }
+}
