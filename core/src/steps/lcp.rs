@@ -7,7 +7,7 @@
 use core::ops::Range;
 
 use super::crew::{Pulse, Stopped};
-use crate::keys::{Keys, common_prefix};
+use crate::keys::{Keys, common_prefix, load_words};
 
 /// Marks a lower bound. No string is long enough to need this bit.
 const OPEN: usize = 1 << (usize::BITS - 1);
@@ -70,7 +70,8 @@ pub(crate) fn close<K: Keys>(
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
     /// Open entries are listed and prefetched this many at a time, so that their misses overlap.
-    const BATCH: usize = 64;
+    const BATCH: usize = 128;
+    let mut words = [0; 2 * BATCH];
     for (batch, entries) in entries.chunks_mut(BATCH).enumerate() {
         let items = &items[batch * BATCH..];
         let (mut open, mut count) = ([0; BATCH], 0);
@@ -78,21 +79,23 @@ pub(crate) fn close<K: Keys>(
             open[count % BATCH] = i;
             count += usize::from(entry & OPEN != 0);
         }
-        for &i in &open[..count] {
-            keys.prefetch(&items[i], entries[i] & !OPEN);
-            keys.prefetch(&items[i + 1], entries[i] & !OPEN);
-        }
-        for &i in &open[..count] {
-            let (pair, depth) = ([&items[i], &items[i + 1]], entries[i] & !OPEN);
-            let [a, b] = pair.map(|item| keys.word(item, depth));
-            let mut more = K::CODE.common(a, b);
-            if a == b && !K::CODE.ends(a) {
-                more += common_prefix(keys, pair, depth + more, usize::MAX);
+        // The two neighbours of each open entry take turns.
+        let at = |turn: usize| {
+            let i = open[turn / 2 % BATCH];
+            (&items[i + turn % 2], entries[i] & !OPEN)
+        };
+        (0..2 * count).map(at).for_each(|(item, depth)| keys.prefetch(item, depth));
+        load_words(keys, &mut words[..2 * count], 0, at);
+        for (&i, pair) in open[..count].iter().zip(words.chunks_exact(2)) {
+            let mut shared = (entries[i] & !OPEN) + K::CODE.common(pair[0], pair[1]);
+            if pair[0] == pair[1] && !K::CODE.ends(pair[0]) {
+                let more = common_prefix(keys, [&items[i], &items[i + 1]], shared, usize::MAX);
+                pulse.scanned(more)?;
+                shared += more;
             }
-            entries[i] = depth + more;
-            pulse.scanned(more)?;
+            entries[i] = shared;
         }
-        pulse.beat(1)?;
+        pulse.beat(1 + 2 * count)?;
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use super::Set;
 use crate::keys::{Keys, LOOKAHEAD, common_prefix_of_all, load_words};
-use crate::platform::arch::{GROUP, Kernels, Span, span, span_base, span_len};
+use crate::platform::arch::{GROUP, Kernels, Span, span, span_base};
 use crate::platform::{Arena, Stack};
 use crate::steps::crew::{Pulse, Stopped};
 
@@ -17,7 +17,7 @@ const ROUND: usize = 256;
 
 /// A group that stays whole for this many rounds has its common prefix skipped in one pass. That
 /// pass costs as much as two rounds.
-const PATIENCE: u8 = 2;
+const PATIENCE: u16 = 2;
 
 #[derive(Clone, Copy, Default)]
 struct Group {
@@ -25,12 +25,9 @@ struct Group {
     depth: usize,
     /// Its first position in the result.
     start: u32,
-    /// In a tie that a round has just found, the slot whose count is its size.
-    slot: u16,
-    /// In such a tie, this is still the size of the group that it came from.
-    len: u8,
+    len: u16,
     /// Rounds in a row that have not split it.
-    stalls: u8,
+    stalls: u16,
 }
 
 pub(super) struct PoolMemory<'w> {
@@ -38,6 +35,8 @@ pub(super) struct PoolMemory<'w> {
     ids: Stack<'w, u32>,
     spans: Stack<'w, Span>,
     groups: Stack<'w, Group>,
+    shifts: Stack<'w, u32>,
+    sorted: Stack<'w, u64>,
     slots: Stack<'w, u16>,
     counts: Stack<'w, u8>,
     ties: Stack<'w, Group>,
@@ -58,6 +57,8 @@ impl<'w> PoolMemory<'w> {
             ids: arena.stack(capacity),
             spans: arena.stack(capacity),
             groups: arena.stack(capacity),
+            shifts: arena.stack(capacity),
+            sorted: arena.stack(capacity),
             slots: arena.stack(capacity),
             counts: arena.stack(capacity),
             ties: arena.stack(capacity / 2),
@@ -75,6 +76,8 @@ impl<'w> PoolMemory<'w> {
             ids: self.ids.grow(capacity, 0),
             spans: self.spans.grow(capacity, 0),
             groups: self.groups.grow(capacity, Group::default()),
+            shifts: self.shifts.grow(capacity, 0),
+            sorted: self.sorted.grow(capacity, 0),
             slots: self.slots.grow(capacity, 0),
             counts: self.counts.grow(capacity, 0),
             ties: &mut self.ties,
@@ -84,12 +87,16 @@ impl<'w> PoolMemory<'w> {
     }
 }
 
-/// The first `len` entries of `words`, `ids` and `spans` are strings, group after group.
+/// The first `len` entries of `words`, `ids`, `spans` and `shifts` are strings, group after group.
 pub(super) struct Pool<'a, 'w> {
     kernels: Kernels,
     words: &'a mut [u64],
     ids: &'a mut [u32],
     spans: &'a mut [Span],
+    /// What to add to an index in the entry's group to get its position in the result.
+    shifts: &'a mut [u32],
+    /// The words in order, for the LCP array.
+    sorted: &'a mut [u64],
     /// Each group, at the index of its first entry.
     groups: &'a mut [Group],
     /// For each entry, where it would go if the entries were sorted; equal words share a slot.
@@ -139,6 +146,7 @@ impl Pool<'_, '_> {
         let (base, len) = (self.len, usize::from(group.len));
         self.ids[base..][..GROUP].copy_from_slice(&ids[..GROUP]);
         self.spans[base..][..GROUP].fill(span(base, len));
+        self.shifts[base..][..GROUP].fill(group.start.wrapping_sub(base as u32));
         self.groups[base] = group;
         self.len += len;
     }
@@ -153,17 +161,27 @@ impl Pool<'_, '_> {
         self.load_ties(set, pulse)?;
         let len = self.len;
         self.kernels.rank(self.words, &self.spans[..len], &mut self.slots[..len]);
-        self.place::<K>(set.order);
-        if set.lcp.is_wanted() {
+        let ties = if set.lcp.is_wanted() {
+            let ties = self.place::<K, true>(set.order);
             self.write_lcp(set);
+            ties
+        } else {
+            self.place::<K, false>(set.order)
+        };
+        let mut tied = 0;
+        for &slot in &self.slots[..ties] {
+            let slot = usize::from(slot);
+            let (parent, len) =
+                (self.groups[span_base(self.spans[slot])], self.counts[slot].into());
+            self.ties.push(Group {
+                depth: parent.depth + K::CODE.width(),
+                start: self.shifts[slot].wrapping_add(slot as u32),
+                len,
+                stalls: (parent.stalls + 1) * u16::from(len == parent.len),
+            });
+            tied += usize::from(len);
         }
-        (self.len, self.tied) = (0, 0);
-        for tie in self.ties.iter_mut() {
-            let len = self.counts[usize::from(tie.slot)];
-            tie.stalls = if len == tie.len { tie.stalls + 1 } else { 0 };
-            tie.len = len;
-            self.tied += usize::from(len);
-        }
+        (self.len, self.tied) = (0, tied);
         pulse.beat(len)
     }
 
@@ -199,42 +217,49 @@ impl Pool<'_, '_> {
         Ok(())
     }
 
-    /// Writes each id to the result, and notes a tie at the second entry of a slot.
-    #[inline(always)]
-    fn place<K: Keys>(&mut self, order: &mut [u32]) {
+    /// Writes each id to the result. Returns how many slots hold a tie that goes on, and lists
+    /// them at the front of `slots`.
+    #[inline(never)]
+    fn place<K: Keys, const KEEP_WORDS: bool>(&mut self, order: &mut [u32]) -> usize {
         let len = self.len;
-        self.counts[..len].fill(0);
-        let entries = self.words[..len].iter().zip(&*self.ids).zip(&*self.spans).zip(&*self.slots);
-        for (((&word, &id), &span), &slot) in entries {
-            let group = self.groups[span_base(span)];
-            let start = group.start + u32::from(slot) - span_base(span) as u32;
-            let count = &mut self.counts[usize::from(slot)];
-            order[start as usize + usize::from(*count)] = id;
-            *count += 1;
-            let tie = Group { depth: group.depth + K::CODE.width(), start, slot, ..group };
-            self.ties.push_if((*count == 2) & !K::CODE.ends(word), tie);
+        let (words, ids, shifts) = (&self.words[..len], &self.ids[..len], &self.shifts[..len]);
+        let (slots, counts) = (&mut self.slots[..len], &mut self.counts[..len]);
+        let sorted = &mut self.sorted[..len];
+        counts.fill(0);
+        let mut ties = 0;
+        for i in 0..len {
+            let slot = slots[i];
+            // SAFETY: a slot plus the entries already in it lies in the entry's group, and so
+            // below `len`; shifted, it lies in the group's range of the result. `ties` is at
+            // most `i`.
+            unsafe {
+                let count = counts.get_unchecked_mut(usize::from(slot));
+                let before = core::mem::replace(count, *count + 1);
+                let index = u32::from(slot) + u32::from(before);
+                *order.get_unchecked_mut(index.wrapping_add(shifts[i]) as usize) = ids[i];
+                if KEEP_WORDS {
+                    *sorted.get_unchecked_mut(index as usize) = words[i];
+                }
+                *slots.get_unchecked_mut(ties) = slot;
+                ties += usize::from((before == 1) & !K::CODE.ends(words[i]));
+            }
         }
+        ties
     }
 
     /// Writes the entries inside each group. A later round overwrites those inside a tie.
-    fn write_lcp<K: Keys>(&mut self, set: &mut Set<K>) {
-        // `ids` has served, and now lists the entries in sorted order.
-        let len = self.len;
-        let mut placed = [0u8; ROUND + 3 * GROUP];
-        for (entry, &slot) in self.slots[..len].iter().enumerate() {
-            let count = &mut placed[usize::from(slot)];
-            self.ids[usize::from(slot) + usize::from(*count)] = entry as u32;
-            *count += 1;
-        }
+    #[inline(never)]
+    fn write_lcp<K: Keys>(&self, set: &mut Set<K>) {
+        let (groups, lcp) = (&*self.groups, &mut *set.lcp.0);
         let mut before = 0;
-        for (i, (&entry, &span)) in self.ids[..len].iter().zip(&*self.spans).enumerate() {
-            let (word, group) = (self.words[entry as usize], self.groups[span_base(span)]);
-            let offset = i - span_base(span);
-            debug_assert!(offset < span_len(span));
-            let entry = &mut set.lcp.0[group.start as usize + offset];
-            let shared = group.depth + K::CODE.common(before, word);
-            // The first entry of a group is not this group's to know.
-            *entry = if offset == 0 { *entry } else { shared };
+        let entries = self.sorted[..self.len].iter().zip(&*self.spans).zip(&*self.shifts);
+        for (i, ((&word, &span), shift)) in entries.enumerate() {
+            let shared = groups[span_base(span)].depth + K::CODE.common(before, word);
+            // The first entry of a group is not this group's to know. It is kept by a mask,
+            // because a branch would be mispredicted in every group.
+            let keep = usize::from(i == span_base(span)).wrapping_neg();
+            let entry = &mut lcp[shift.wrapping_add(i as u32) as usize];
+            *entry = shared ^ (shared ^ *entry) & core::hint::black_box(keep);
             before = word;
         }
     }
@@ -242,5 +267,5 @@ impl Pool<'_, '_> {
 
 #[inline(always)]
 fn group(at: Range<usize>, depth: usize) -> Group {
-    Group { depth, start: at.start as u32, slot: 0, len: at.len() as u8, stalls: 0 }
+    Group { depth, start: at.start as u32, len: at.len() as u16, stalls: 0 }
 }
