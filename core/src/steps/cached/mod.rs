@@ -6,6 +6,7 @@
 //! The items stay put until the end, and then move once.
 
 mod pool;
+mod spread;
 
 use core::mem::MaybeUninit;
 use core::ops::Range;
@@ -18,10 +19,14 @@ use crate::keys::{Code, Keys, LOOKAHEAD, common_prefix, load_words, relative_wor
 use crate::platform::arch::{GROUP, Kernels, Pairs};
 use crate::platform::{Arena, Stack};
 use pool::{Pool, PoolMemory};
+use spread::Digit;
 
 /// A range that keeps most of its strings through a word is probed for a common prefix of this
 /// length. Relative words cost about as much to load as this many bytes of plain ones.
 const LONG_PREFIX: usize = 48;
+
+/// The smallest range for a radix step. Its set-up costs about as much as one split of this many.
+const LEAST_SPREAD: usize = 192;
 
 /// The most ranges that a sort hands back when it pauses.
 pub(crate) const MOST_UNSORTED: usize = 64;
@@ -37,8 +42,11 @@ pub(crate) struct Frame {
     side: u8,
     /// The meaning of its words, or `None` before they are loaded.
     code: Option<Code>,
-    /// Whether it is most of the range that it came from.
+    /// Whether it is most of the range that it came from, which hints at long prefixes.
     stalled: bool,
+    /// Whether its words have been found too poor for a radix step.
+    poor: bool,
+
     /// Splits left before pivots are no longer sampled.
     budget: u8,
 }
@@ -53,7 +61,7 @@ impl Frame {
     fn fresh(range: Range<usize>, depth: usize, stalled: bool) -> Self {
         let (start, len, budget) =
             (range.start as u32, range.len() as u32, split_budget(range.len()));
-        Self { depth, start, len, side: 0, code: None, stalled, budget }
+        Self { depth, start, len, side: 0, code: None, stalled, poor: false, budget }
     }
 }
 
@@ -64,6 +72,7 @@ pub(crate) struct CachedSorter<'w, T> {
     ids: [Stack<'w, u32>; 2],
     order: Stack<'w, u32>,
     moved: &'w mut [MaybeUninit<T>],
+    ends: Stack<'w, u32>,
     frames: Stack<'w, Frame>,
     pool: PoolMemory<'w>,
 }
@@ -90,6 +99,7 @@ impl<'w, T> CachedSorter<'w, T> {
             ids: [arena.stack(padded), arena.stack(padded)],
             order: arena.stack(padded),
             moved: arena.uninit(capacity),
+            ends: arena.stack(capacity.min(1 << spread::MOST_BITS)),
             // Frames are disjoint, and each is larger than a group.
             frames: arena.stack(capacity / GROUP + 1),
             pool: PoolMemory::carve(arena, capacity),
@@ -112,13 +122,14 @@ impl<'w, T> CachedSorter<'w, T> {
             kernels: self.kernels,
             words: self.words.each_mut().map(|words| words.grow(len + GROUP, 0)),
             ids: self.ids.each_mut().map(|ids| ids.grow(len + GROUP, 0)),
+            ends: &mut self.ends,
             frames: &mut self.frames,
             pool: self.pool.pool(self.kernels, len),
             set: Set { keys, items, order: self.order.grow(len + GROUP, 0), lcp },
         };
         run.begin(depth, words, pulse)?;
         while let Some(frame) = run.frames.pop() {
-            run.split(frame, pulse)?;
+            run.step(frame, pulse)?;
             if (2..=MOST_UNSORTED).contains(&run.frames.len())
                 && should_pause(run.frames[0].len as usize)
             {
@@ -158,6 +169,8 @@ struct Run<'a, 'l, 'w, K: Keys> {
     kernels: Kernels,
     words: [&'a mut [u64]; 2],
     ids: [&'a mut [u32]; 2],
+    /// The buckets of a radix step.
+    ends: &'a mut Stack<'w, u32>,
     frames: &'a mut Stack<'w, Frame>,
     pool: Pool<'a, 'w>,
     set: Set<'a, 'l, K>,
@@ -217,20 +230,73 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         pulse.beat(len)
     }
 
-    /// One step of quicksort.
     #[inline(always)]
-    fn split(&mut self, mut frame: Frame, pulse: &mut Pulse) -> Result<(), Stopped> {
+    fn step(&mut self, mut frame: Frame, pulse: &mut Pulse) -> Result<(), Stopped> {
         if frame.code.is_none() {
             self.load(&mut frame, pulse)?;
         }
+        if frame.len as usize >= LEAST_SPREAD && !frame.poor {
+            if let Some(digit) = Digit::choose(&self.words[usize::from(frame.side)][frame.range()])
+            {
+                return self.spread(frame, &digit, pulse);
+            }
+        }
+        self.split(frame);
+        self.run_pool(pulse)
+    }
+
+    #[inline(always)]
+    fn run_pool(&mut self, pulse: &mut Pulse) -> Result<(), Stopped> {
+        while self.pool.is_full() {
+            self.pool.round(&mut self.set, pulse)?;
+        }
+        Ok(())
+    }
+
+    /// One step of radix sort.
+    #[inline(never)]
+    fn spread(&mut self, frame: Frame, digit: &Digit, pulse: &mut Pulse) -> Result<(), Stopped> {
+        let [from, to] = sides(&mut self.words, &mut self.ids, &frame);
+
+        let ends = self.ends.reset(digit.values(), 0);
+        digit.spread(from, to, &mut self.set.order[frame.range()], ends);
+
+        // Neighbouring buckets are joined as long as they fit in a group, without a branch.
+        let (mut parts, mut start, mut end) = (0, 0, 0);
+        for i in 0..ends.len() {
+            let next = ends[i];
+            let cut = (next - start > GROUP as u32) & (end > start) & (next > end);
+            ends[parts] = end;
+            parts += usize::from(cut);
+            start += (end - start) * u32::from(cut);
+            end = next;
+        }
+        ends[parts] = end;
+
+        let mut start = frame.start;
+        for part in 0..=parts {
+            let len = frame.start + self.ends[part] - start;
+            if part > 0 {
+                self.set.lcp.open(start as usize, frame.depth);
+            }
+            self.keep(Frame {
+                start,
+                len,
+                side: 1 - frame.side,
+                poor: len > frame.len / 2,
+                ..frame
+            });
+            self.run_pool(pulse)?;
+            start += len;
+        }
+        Ok(())
+    }
+
+    /// One step of quicksort.
+    #[inline(always)]
+    fn split(&mut self, frame: Frame) {
         let Range { start, end } = frame.range();
-        let ([words_0, words_1], [ids_0, ids_1]) = (&mut self.words, &mut self.ids);
-        let (words, ids, other_words, other_ids) = match frame.side {
-            0 => (words_0, ids_0, words_1, ids_1),
-            _ => (words_1, ids_1, words_0, ids_0),
-        };
-        let from = Pairs { words: &mut words[start..end], ids: &mut ids[start..end] };
-        let above = Pairs { words: &mut other_words[start..end], ids: &mut other_ids[start..end] };
+        let [from, above] = sides(&mut self.words, &mut self.ids, &frame);
         let pivot = match frame.budget {
             0 => midpoint(from.words),
             _ => pivot(from.words.len(), |i| from.words[i]),
@@ -248,25 +314,30 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             }
         }
 
-        let budget = frame.budget.saturating_sub(1);
-        self.keep(Frame { len: below as u32, budget, ..frame });
+        let frame = Frame { budget: frame.budget.saturating_sub(1), poor: true, ..frame };
+        self.keep(Frame { len: below as u32, ..frame });
         let (start, len, side) = (high as u32, (end - high) as u32, 1 - frame.side);
-        self.keep(Frame { start, len, side, budget, ..frame });
+        self.keep(Frame { start, len, side, ..frame });
         if equal > 1 {
-            let code = frame.code.unwrap_or(K::CODE);
-            let depth = frame.depth + code.covers(pivot);
-            if code.ends(pivot) {
-                self.set.lcp.equal(low..high, depth);
-            } else {
-                // After a relative word, plain ones probe whether the long prefixes are over.
-                let stalled = equal > frame.len as usize / 4 * 3 || code == Code::Relative;
-                self.deepen(low..high, depth, stalled);
-            }
+            self.equal(&frame, low..high, pivot);
         }
-        while self.pool.is_full() {
-            self.pool.round(&mut self.set, pulse)?;
+    }
+
+    /// Schedules the part of `frame` whose words all are `word`. Its ids are in `order`.
+    #[inline(always)]
+    fn equal(&mut self, frame: &Frame, range: Range<usize>, word: u64) {
+        let code = frame.code.unwrap_or(K::CODE);
+        let depth = frame.depth + code.covers(word);
+        if code.ends(word) {
+            self.set.lcp.equal(range, depth);
+        } else if range.len() <= GROUP {
+            self.pool.add_tied(range, depth);
+        } else {
+            // After a relative word, the next load probes whether the long prefixes are over.
+            let stalled = range.len() > frame.len as usize / 4 * 3 || code == Code::Relative;
+            self.ids[0][range.clone()].copy_from_slice(&self.set.order[range.clone()]);
+            self.frames.push(Frame::fresh(range, depth, stalled));
         }
-        Ok(())
     }
 
     /// Schedules a range whose words are loaded. It may be of any size.
@@ -287,17 +358,24 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             }
         }
     }
+}
 
-    /// Schedules a range that needs new words. Its ids are in `order`.
-    #[inline(always)]
-    fn deepen(&mut self, range: Range<usize>, depth: usize, stalled: bool) {
-        if range.len() > GROUP {
-            self.ids[0][range.clone()].copy_from_slice(&self.set.order[range.clone()]);
-            self.frames.push(Frame::fresh(range, depth, stalled));
-        } else {
-            self.pool.add_tied(range, depth);
-        }
-    }
+/// The pairs of `frame`, and the same range on the other side.
+#[inline(always)]
+fn sides<'a>(
+    words: &'a mut [&mut [u64]; 2],
+    ids: &'a mut [&mut [u32]; 2],
+    frame: &Frame,
+) -> [Pairs<'a>; 2] {
+    let ([words_0, words_1], [ids_0, ids_1]) = (words, ids);
+    let (words, ids, other_words, other_ids) = match frame.side {
+        0 => (words_0, ids_0, words_1, ids_1),
+        _ => (words_1, ids_1, words_0, ids_0),
+    };
+    [
+        Pairs { words: &mut words[frame.range()], ids: &mut ids[frame.range()] },
+        Pairs { words: &mut other_words[frame.range()], ids: &mut other_ids[frame.range()] },
+    ]
 }
 
 /// The pivot for words that defeat sampling. It halves their span, so 64 such splits suffice.
