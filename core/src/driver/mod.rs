@@ -90,8 +90,8 @@ impl<'w, T: 'w> Workspace<'w, T> {
         let lanes =
             arena.build(plan.threads, |arena| Lane::carve(arena, plan.buckets, plan.blocks));
         Self {
-            leader: Worker::carve(arena, plan, plan.buckets),
-            helpers: arena.build(plan.threads - 1, |arena| Worker::carve(arena, plan, 0)),
+            leader: Worker::carve(arena, plan, true),
+            helpers: arena.build(plan.threads - 1, |arena| Worker::carve(arena, plan, false)),
             large: arena.stack(plan.count / plan.large + 1),
             common: Common {
                 scheduler: Scheduler::carve(arena, plan.queue),

@@ -27,6 +27,8 @@ pub(crate) struct Tuning {
     pub(crate) block_bytes: usize,
     /// Room for the prefixes that a step skips. A longer prefix takes several steps.
     pub(crate) prefix_bytes: usize,
+    /// The smallest set that repays filling a jump table.
+    pub(crate) least_jump: usize,
     /// The fewest items that repay starting a thread, or giving one a part in a step.
     pub(crate) per_thread: usize,
     /// The smallest range that the in-cache sorter pauses to share. Pausing reloads words.
@@ -47,6 +49,7 @@ impl Tuning {
         oversampling: 8,
         block_bytes: 512,
         prefix_bytes: 1 << 15,
+        least_jump: 1 << 19,
         per_thread: 1 << 14,
         least_shared: 1024,
         queue: 1024,
@@ -70,6 +73,7 @@ impl Tuning {
             splitters: halve(self.splitters, 15),
             prefix_bytes: halve(self.prefix_bytes, 256),
             queue: halve(self.queue, 64),
+            least_jump: if times > 2 { usize::MAX } else { self.least_jump },
             ..*self
         }
     }
@@ -158,7 +162,7 @@ impl Plan {
         /// Even a small set gets this many, so that its buckets spread evenly over threads.
         const LEAST: usize = 15;
         match self.algorithm {
-            Algorithm::MkqsCached => 1,
+            Algorithm::MkqsCached | Algorithm::Radix8 | Algorithm::Radix16 => 1,
             _ => ((len / self.tuning.bucket).max(LEAST + 1).next_power_of_two() - 1)
                 .min(self.tuning.splitters),
         }
@@ -182,15 +186,6 @@ impl Plan {
             + MOST_UNSORTED
     }
 
-    /// The most samples, buckets and bytes of a trie.
-    pub(super) fn trie_memory(&self) -> (usize, usize, usize) {
-        if self.is_radix() {
-            return (0, 0, 0);
-        }
-        let samples = self.tuning.oversampling * (self.splitters(self.count) + 1);
-        (samples, self.buckets, self.tuning.prefix_bytes)
-    }
-
     /// The trie for a step on `set`.
     pub(super) fn shape<'a>(&self, set: &Set, words: &'a [u64]) -> Shape<'a> {
         Shape {
@@ -208,6 +203,7 @@ impl Plan {
                 Algorithm::S5Equal => Descent::Equal,
                 _ => Descent::Unroll,
             },
+            jump: self.grows_trie() && set.len >= self.tuning.least_jump,
             // After a step that left the set nearly whole, change method, and then change back.
             relative: self.grows_trie() && set.stalls % 2 == 1,
             words,

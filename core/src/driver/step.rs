@@ -37,10 +37,15 @@ pub(super) struct Stepper<'w> {
 }
 
 impl<'w> Stepper<'w> {
-    pub(super) fn carve(arena: &mut Arena<'w>, plan: &Plan, buckets: usize) -> Self {
-        let (samples, trie_buckets, bytes) = plan.trie_memory();
+    pub(super) fn carve(
+        arena: &mut Arena<'w>,
+        plan: &Plan,
+        largest: usize,
+        buckets: usize,
+    ) -> Self {
+        let shape = plan.shape(&Set::new(0..largest, 0), &[]);
         Self {
-            trie: TrieMemory::carve(arena, samples, trie_buckets, bytes),
+            trie: TrieMemory::carve(arena, &shape, plan.tuning.prefix_bytes),
             bounds: arena.stack(buckets + 1),
             children: arena.stack(buckets),
         }

@@ -60,12 +60,13 @@ impl Levels<'_> {
 }
 
 impl<'w, T> Worker<'w, T> {
-    /// `large_buckets` is the most that a step on a large set makes, if this thread takes those.
-    pub(super) fn carve(arena: &mut Arena<'w>, plan: &Plan, large_buckets: usize) -> Self {
-        let buckets = plan.sequential_buckets(plan.large).max(large_buckets);
+    pub(super) fn carve(arena: &mut Arena<'w>, plan: &Plan, leads: bool) -> Self {
+        let (largest, large_buckets) =
+            if leads { (plan.count, plan.buckets) } else { (plan.large, 0) };
+        let buckets = plan.sequential_buckets(largest).max(large_buckets);
         let sets = arena.stack(plan.stack_height() + large_buckets);
         Self {
-            stepper: Stepper::carve(arena, plan, buckets),
+            stepper: Stepper::carve(arena, plan, largest, buckets),
             stack: Levels { sets, bottom: 0, level: 0 },
             cached: CachedSorter::carve(arena, plan.cached, plan.kernels),
             stats: Stats::default(),

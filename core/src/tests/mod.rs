@@ -35,6 +35,7 @@ pub(crate) const TINY: Tuning = Tuning {
     oversampling: 2,
     block_bytes: 64,
     prefix_bytes: 40,
+    least_jump: 500,
     per_thread: 16,
     least_shared: 0,
     queue: 2,

@@ -1,5 +1,6 @@
 //! Classifiers: each maps the strings of a set to ordered buckets.
 
+mod jump;
 mod radix;
 mod splitters;
 mod tree;

@@ -8,7 +8,7 @@ use crate::keys::{Code, Keys, LOOKAHEAD, common_prefix_of_all, load_words, relat
 use crate::platform::{Arena, Stack};
 use crate::steps::classify::splitters::{Sample, draw, next_run};
 use crate::steps::classify::tree::{Descent, Forest, Tree};
-use crate::steps::classify::{Bucket, Kind};
+use crate::steps::classify::{Bucket, Kind, jump};
 use crate::steps::crew::{Pulse, Stopped};
 
 /// The most nodes on a path. Each level costs the strings that reach it a word and a search.
@@ -36,6 +36,8 @@ pub(crate) struct Shape<'a> {
     /// An equality bucket gets a node if the sample suggests more strings than this.
     pub(crate) heavy: usize,
     pub(crate) descent: Descent,
+    /// Whether to try a jump table.
+    pub(crate) jump: bool,
     /// Whether to use [`Code::Relative`].
     pub(crate) relative: bool,
     /// The items' words at `depth` if they are cached. The trie then uses nothing else.
@@ -43,6 +45,10 @@ pub(crate) struct Shape<'a> {
 }
 
 impl Shape<'_> {
+    fn samples(&self) -> usize {
+        self.oversampling * (self.splitters + 1) - 1
+    }
+
     pub(crate) const fn least_buckets(splitters: usize) -> usize {
         2 * splitters + 3
     }
@@ -57,6 +63,7 @@ pub(crate) struct TrieMemory<'w> {
     targets: Stack<'w, u16>,
     buckets: Stack<'w, Bucket>,
     bytes: Stack<'w, u8>,
+    jump: Stack<'w, u16>,
 }
 
 /// A node whose buckets are being numbered.
@@ -71,24 +78,21 @@ struct Visit {
 }
 
 impl<'w> TrieMemory<'w> {
-    /// Memory for shapes of up to these sizes, with `bytes` for prefixes.
-    pub(crate) fn carve(
-        arena: &mut Arena<'w>,
-        samples: usize,
-        buckets: usize,
-        bytes: usize,
-    ) -> Self {
+    /// Memory for shapes no larger than `most`, with `bytes` for prefixes.
+    pub(crate) fn carve(arena: &mut Arena<'w>, most: &Shape, bytes: usize) -> Self {
+        let Shape { buckets, jump, .. } = *most;
         // A node of `k` splitters has more than `2k` targets, and pads them to at most `2k`.
         let padded = buckets + buckets / NODE_BUCKETS;
         assert!(padded < usize::from(NODE));
         Self {
-            sample: arena.stack(samples),
+            sample: arena.stack(most.samples()),
             nodes: arena.stack(buckets / NODE_BUCKETS + 1),
             levels: arena.stack(2 * padded),
             splitters: arena.stack(padded),
             targets: arena.stack(2 * padded),
             buckets: arena.stack(buckets),
             bytes: arena.stack(bytes),
+            jump: arena.stack(if jump { jump::SIZE } else { 0 }),
         }
     }
 
@@ -101,8 +105,7 @@ impl<'w> TrieMemory<'w> {
         shape: Shape,
         pulse: &mut Pulse,
     ) -> Result<Trie<'_>, Stopped> {
-        let wanted = shape.oversampling * (shape.splitters + 1) - 1;
-        draw(&mut self.sample, wanted, items.len(), (items.len() ^ shape.depth) as u64);
+        draw(&mut self.sample, shape.samples(), items.len(), (items.len() ^ shape.depth) as u64);
         let samples = self.sample.len();
         let stride = samples / (shape.splitters + 1) + 1;
         let heavy = stride.max((shape.heavy / (items.len() / samples)).saturating_add(1));
@@ -148,6 +151,17 @@ impl<'w> TrieMemory<'w> {
             }
         }
 
+        self.jump.clear();
+        // Below the root, sorting by deeper words has overwritten the sample's.
+        if shape.jump && !shape.relative && self.nodes.len() == 1 {
+            let is_alone = |word| code == Code::Terminated && code.covers(word) < 2;
+            let table = self.jump.grow(jump::SIZE, 0);
+            jump::fill(table, &self.splitters, &self.targets, is_alone);
+            if !jump::pays(table, self.sample.iter().map(|sample| sample.word)) {
+                self.jump.clear();
+            }
+        }
+
         let room = self.nodes.iter().map(|node| node.tree.size()).max().unwrap_or(0);
         let levels = self.levels.reset(self.splitters.len() + room, 0);
         self.nodes.iter().for_each(|node| node.tree.lay_out(&self.splitters, levels));
@@ -155,6 +169,7 @@ impl<'w> TrieMemory<'w> {
             nodes: &self.nodes,
             forest: Forest::new(&self.splitters, levels),
             descent: shape.descent,
+            jump: self.jump.first_chunk(),
 
             targets: &self.targets,
             buckets: &self.buckets,

@@ -13,7 +13,7 @@ use core::cmp::Ordering;
 pub(crate) use build::{Shape, TrieMemory};
 
 use super::tree::{Descent, Forest, LANES, Tree};
-use super::{BATCH, Batch, Bucket, Classifier};
+use super::{BATCH, Batch, Bucket, Classifier, jump};
 use crate::keys::{Code, Keys, LOOKAHEAD, load_words, relative_word};
 
 /// Marks a target that is a node, not a bucket.
@@ -38,6 +38,8 @@ pub(crate) struct Trie<'a> {
     nodes: &'a [Node],
     forest: Forest<'a>,
     descent: Descent,
+    /// The root's jump table, if it has one.
+    jump: Option<&'a [u16; jump::SIZE]>,
 
     /// For each slot of the forest, its bucket or its node.
     targets: &'a [u16],
@@ -86,6 +88,20 @@ impl Trie<'_> {
     #[inline(never)]
     fn descend_root(&self, words: &[u64; BATCH], len: usize, targets: &mut [u16; BATCH]) {
         let tree = self.nodes[0].tree;
+        if let Some(table) = self.jump {
+            let (mut missed, mut places, mut count) = ([0; BATCH], [0u8; BATCH], 0);
+            for (i, (target, &word)) in targets[..len].iter_mut().zip(words).enumerate() {
+                *target = table[jump::index(word)];
+                (missed[count % BATCH], places[count % BATCH]) = (word, i as u8);
+                count += usize::from(*target == jump::DESCEND);
+            }
+            let mut found = [0; BATCH];
+            self.descend((|_| tree, tree.height), (&missed, count), &mut found);
+            for (&i, target) in places[..count].iter().zip(found) {
+                targets[usize::from(i) % BATCH] = target;
+            }
+            return;
+        }
         match self.descent {
             Descent::Unroll => self.descend((|_| tree, tree.height), (words, len), targets),
             Descent::Equal => {
