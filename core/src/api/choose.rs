@@ -40,12 +40,13 @@ struct Request<'a> {
     count: usize,
     threads: usize,
     algorithm: Algorithm,
+    lcp: bool,
     kernels: Kernels,
     tuning: &'a Tuning,
 }
 
 impl<'a> Request<'a> {
-    fn new(count: usize, options: &Options<'a>) -> Self {
+    fn new(count: usize, lcp: bool, options: &Options<'a>) -> Self {
         let useful = (count / options.tuning.per_thread).clamp(1, MOST_THREADS);
         let threads = match options.threads {
             _ if useful == 1 || !cfg!(feature = "std") => 1,
@@ -53,17 +54,18 @@ impl<'a> Request<'a> {
             asked => asked.min(useful),
         };
         let kernels = if options.portable { Kernels::PORTABLE } else { Kernels::best() };
-        Self { count, threads, algorithm: options.algorithm, kernels, tuning: options.tuning }
+        Self { count, threads, algorithm: options.algorithm, lcp, kernels, tuning: options.tuning }
     }
 
     /// The fastest method that needs at most `limit` bytes, and how many it needs.
     fn choose<T>(&self, mut limit: usize) -> (Method, usize) {
-        let Self { count, mut threads, mut algorithm, kernels, tuning } = *self;
+        let Self { count, mut threads, mut algorithm, lcp, kernels, tuning } = *self;
         if algorithm == Algorithm::Mkqs {
             return (Method::InPlace, 0);
         }
         if threads == 1 && count <= tuning.alone(algorithm) {
-            let size = Arena::measure(|arena| _ = CachedSorter::<T>::carve(arena, count, kernels));
+            let size =
+                Arena::measure(|arena| _ = CachedSorter::<T>::carve(arena, count, lcp, kernels));
             if size <= limit {
                 return (Method::Cached, size);
             }
@@ -76,7 +78,8 @@ impl<'a> Request<'a> {
             // much as halving the threads.
             for halvings in 0..=if threads == 1 { 8 } else { 4 } {
                 let tuning = tuning.halved(halvings);
-                let plan = Plan::new(algorithm, (count, size_of::<T>()), threads, kernels, tuning);
+                let plan =
+                    Plan::new(algorithm, (count, size_of::<T>()), threads, (lcp, kernels), tuning);
                 let size = driver::workspace_size::<T>(&plan);
                 if size <= limit.min(isize::MAX as usize) {
                     return (Method::Jobs(plan), size);
@@ -131,7 +134,7 @@ fn find_memory<K: Keys>(
     lcp: &mut [usize],
     options: Options,
 ) -> Result<Stats, Failure> {
-    let request = Request::new(items.len(), &options);
+    let request = Request::new(items.len(), !lcp.is_empty(), &options);
     let mut sort = |method, workspace: &mut [MaybeUninit<u8>]| {
         let workspace_bytes = workspace.len();
         let stats = execute(keys, (&mut *items, &mut *lcp), &request, method, workspace)?;
@@ -186,8 +189,12 @@ fn execute<K: Keys>(
         lcp.open_all(0);
     } else if let Method::Cached = method {
         stats.cached_sorts = 1;
-        let mut sorter =
-            CachedSorter::carve(&mut Arena::new(workspace), items.len(), request.kernels);
+        let mut sorter = CachedSorter::carve(
+            &mut Arena::new(workspace),
+            items.len(),
+            request.lcp,
+            request.kernels,
+        );
         sorter.sort(keys, Input { items, depth: 0, words: &[], lcp }, pulse, |_| false)?;
         return Ok(stats);
     } else {

@@ -85,6 +85,8 @@ pub(crate) struct Plan {
     pub(crate) count: usize,
     pub(crate) threads: usize,
     pub(crate) kernels: Kernels,
+    /// Whether an LCP array is wanted.
+    pub(super) lcp: bool,
     pub(super) tuning: Tuning,
     /// Sets of this size or more are split by the whole team.
     pub(super) large: usize,
@@ -102,7 +104,7 @@ impl Plan {
         algorithm: Algorithm,
         (count, item_size): (usize, usize),
         threads: usize,
-        kernels: Kernels,
+        (lcp, kernels): (bool, Kernels),
         tuning: Tuning,
     ) -> Self {
         let mut plan = Self {
@@ -110,6 +112,7 @@ impl Plan {
             count,
             threads,
             kernels,
+            lcp,
             tuning,
             // The paper has n/p. Half of that also halves the longest step that one thread takes
             // alone, in which it cannot share.

@@ -68,7 +68,7 @@ impl<'w, T> Worker<'w, T> {
         Self {
             stepper: Stepper::carve(arena, plan, largest, buckets),
             stack: Levels { sets, bottom: 0, level: 0 },
-            cached: CachedSorter::carve(arena, plan.cached, plan.kernels),
+            cached: CachedSorter::carve(arena, plan.cached, plan.lcp, plan.kernels),
             stats: Stats::default(),
         }
     }

@@ -46,7 +46,8 @@ impl Code {
     pub(crate) fn common(self, low: u64, high: u64) -> usize {
         match self {
             Self::Relative => self.covers(low).min(self.covers(high)),
-            _ => self.covers(low).min((low ^ high).leading_zeros() as usize / 8),
+            // Counting from the other end avoids BSR, which is slow on AMD.
+            _ => self.covers(low).min((low ^ high).swap_bytes().trailing_zeros() as usize / 8),
         }
     }
 

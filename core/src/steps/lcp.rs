@@ -7,10 +7,13 @@
 use core::ops::Range;
 
 use super::crew::{Pulse, Stopped};
-use crate::keys::{Keys, common_prefix, load_words};
+use crate::keys::{Code, Keys, common_prefix, load_words};
 
 /// Marks a lower bound. No string is long enough to need this bit.
 const OPEN: usize = 1 << (usize::BITS - 1);
+
+/// Open entries are listed and prefetched this many at a time, so that their misses overlap.
+const BATCH: usize = 128;
 
 /// The entries of one set, or none if the caller wants none. Entry 0 belongs to whoever made the
 /// set; sorting the set writes all the others.
@@ -51,6 +54,21 @@ impl Lcp<'_> {
         self.0.get_mut(range.start + 1..range.end).unwrap_or_default().fill(len);
     }
 
+    /// Makes the entries that were opened at `depth` exact, but for entry 0, without reading a
+    /// string. `word` gives the word at that depth of each result.
+    pub(crate) fn close_at(&mut self, depth: usize, code: Code, word: impl Fn(usize) -> u64) {
+        let mut open = [0; BATCH];
+        for (batch, entries) in
+            self.0.get_mut(1..).unwrap_or_default().chunks_mut(BATCH).enumerate()
+        {
+            let count = list(entries, &mut open, |entry| entry == depth | OPEN);
+            for i in open[..count].iter().map(|&i| usize::from(i)) {
+                let before = batch * BATCH + i;
+                entries[i] = depth + code.common(word(before), word(before + 1));
+            }
+        }
+    }
+
     /// Makes the open entries exact, but for entry 0. `items` are the sorted set.
     pub(crate) fn close<K: Keys>(
         &mut self,
@@ -69,24 +87,20 @@ pub(crate) fn close<K: Keys>(
     entries: &mut [usize],
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
-    /// Open entries are listed and prefetched this many at a time, so that their misses overlap.
-    const BATCH: usize = 128;
-    let mut words = [0; 2 * BATCH];
+    let (mut open, mut words) = ([0; BATCH], [0; 2 * BATCH]);
     for (batch, entries) in entries.chunks_mut(BATCH).enumerate() {
         let items = &items[batch * BATCH..];
-        let (mut open, mut count) = ([0; BATCH], 0);
-        for (i, entry) in entries.iter().enumerate() {
-            open[count % BATCH] = i;
-            count += usize::from(entry & OPEN != 0);
-        }
+        let any = entries.iter().fold(0, |all, entry| all | entry) & OPEN != 0;
+        let count = if any { list(entries, &mut open, |entry| entry & OPEN != 0) } else { 0 };
         // The two neighbours of each open entry take turns.
         let at = |turn: usize| {
-            let i = open[turn / 2 % BATCH];
+            let i = usize::from(open[turn / 2 % BATCH]);
             (&items[i + turn % 2], entries[i] & !OPEN)
         };
         (0..2 * count).map(at).for_each(|(item, depth)| keys.prefetch(item, depth));
         load_words(keys, &mut words[..2 * count], 0, at);
         for (&i, pair) in open[..count].iter().zip(words.chunks_exact(2)) {
+            let i = usize::from(i);
             let mut shared = (entries[i] & !OPEN) + K::CODE.common(pair[0], pair[1]);
             if pair[0] == pair[1] && !K::CODE.ends(pair[0]) {
                 let more = common_prefix(keys, [&items[i], &items[i + 1]], shared, usize::MAX);
@@ -98,4 +112,15 @@ pub(crate) fn close<K: Keys>(
         pulse.beat(1 + 2 * count)?;
     }
     Ok(())
+}
+
+/// Lists the indices of the `wanted` ones among up to `BATCH` entries, without a branch.
+#[inline(always)]
+fn list(entries: &[usize], indices: &mut [u8; BATCH], wanted: impl Fn(usize) -> bool) -> usize {
+    let mut count = 0;
+    for (i, &entry) in entries.iter().enumerate() {
+        indices[count % BATCH] = i as u8;
+        count += usize::from(wanted(entry));
+    }
+    count
 }

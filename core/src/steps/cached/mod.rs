@@ -71,6 +71,8 @@ pub(crate) struct CachedSorter<'w, T> {
     words: [Stack<'w, u64>; 2],
     ids: [Stack<'w, u32>; 2],
     order: Stack<'w, u32>,
+    /// For the LCP array: the first word of each item.
+    first_words: Stack<'w, u64>,
     moved: &'w mut [MaybeUninit<T>],
     ends: Stack<'w, u32>,
     frames: Stack<'w, Frame>,
@@ -90,7 +92,12 @@ pub(crate) struct Input<'a, T> {
 impl<'w, T> CachedSorter<'w, T> {
     /// Memory for sets of up to `capacity` items, which must fit in 32 bits.
     #[inline]
-    pub(crate) fn carve(arena: &mut Arena<'w>, capacity: usize, kernels: Kernels) -> Self {
+    pub(crate) fn carve(
+        arena: &mut Arena<'w>,
+        capacity: usize,
+        lcp: bool,
+        kernels: Kernels,
+    ) -> Self {
         assert!(u32::try_from(capacity).is_ok());
         let padded = capacity + GROUP;
         Self {
@@ -98,6 +105,7 @@ impl<'w, T> CachedSorter<'w, T> {
             words: [arena.stack(padded), arena.stack(padded)],
             ids: [arena.stack(padded), arena.stack(padded)],
             order: arena.stack(padded),
+            first_words: arena.stack(if lcp { capacity } else { 0 }),
             moved: arena.uninit(capacity),
             ends: arena.stack(capacity.min(1 << spread::MOST_BITS)),
             // Frames are disjoint, and each is larger than a group.
@@ -128,6 +136,11 @@ impl<'w, T> CachedSorter<'w, T> {
             set: Set { keys, items, order: self.order.grow(len + GROUP, 0), lcp },
         };
         run.begin(depth, words, pulse)?;
+        if run.set.lcp.is_wanted() {
+            self.first_words.grow(len, 0).copy_from_slice(&run.words[0][..len]);
+            // Fetching the entries in order is far cheaper than missing each when it is written.
+            run.set.lcp.equal(0..len, 0);
+        }
         while let Some(frame) = run.frames.pop() {
             run.step(frame, pulse)?;
             if (2..=MOST_UNSORTED).contains(&run.frames.len())
@@ -148,6 +161,7 @@ impl<'w, T> CachedSorter<'w, T> {
             ptr::copy_nonoverlapping(moved.as_ptr().cast(), items.as_mut_ptr(), len);
         }
         if self.frames.is_empty() {
+            lcp.close_at(depth, K::CODE, |i| self.first_words[order[i] as usize]);
             lcp.close(keys, items, pulse)?;
         }
         Ok(&self.frames)
@@ -181,7 +195,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         let mut frame = Frame::fresh(0..self.set.items.len(), depth, false);
         self.ids[0].iter_mut().zip(0..).for_each(|(id, i)| *id = i);
         if words.is_empty() {
-            self.load(&mut frame, pulse)?;
+            frame.code = Some(self.load(frame, pulse)?);
         } else {
             self.words[0][..words.len()].copy_from_slice(words);
             frame.code = Some(K::CODE);
@@ -201,8 +215,9 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         Ok(())
     }
 
-    /// Loads the words of a fresh frame.
-    fn load(&mut self, frame: &mut Frame, pulse: &mut Pulse) -> Result<(), Stopped> {
+    /// Loads the words of a fresh frame, and returns their code.
+    #[inline(never)]
+    fn load(&mut self, frame: Frame, pulse: &mut Pulse) -> Result<Code, Stopped> {
         let Set { keys, items, .. } = self.set;
         let (depth, len) = (frame.depth, frame.len as usize);
         let (words, ids) = (&mut self.words[0][frame.range()], &self.ids[0][frame.range()]);
@@ -221,19 +236,17 @@ impl<K: Keys> Run<'_, '_, '_, K> {
                 *word = relative_word(keys, item(i), depth, pivot);
                 pulse.scanned(Code::Relative.covers(*word))?;
             }
-            frame.code = Some(Code::Relative);
-            return Ok(());
+            return Ok(Code::Relative);
         }
         (0..len.min(LOOKAHEAD)).for_each(|i| keys.prefetch(item(i), depth));
         load_words(keys, words, len, |i| (item(i), depth));
-        frame.code = Some(K::CODE);
-        pulse.beat(len)
+        pulse.beat(len).map(|()| K::CODE)
     }
 
     #[inline(always)]
     fn step(&mut self, mut frame: Frame, pulse: &mut Pulse) -> Result<(), Stopped> {
         if frame.code.is_none() {
-            self.load(&mut frame, pulse)?;
+            frame.code = Some(self.load(frame, pulse)?);
         }
         if frame.len as usize >= LEAST_SPREAD && !frame.poor {
             if let Some(digit) = Digit::choose(&self.words[usize::from(frame.side)][frame.range()])
@@ -241,8 +254,15 @@ impl<K: Keys> Run<'_, '_, '_, K> {
                 return self.spread(frame, &digit, pulse);
             }
         }
-        self.split(frame);
-        self.run_pool(pulse)
+        // Going on with one part keeps its frame in registers.
+        loop {
+            frame = self.split(frame);
+            if frame.len as usize <= GROUP {
+                self.keep(frame);
+                return self.run_pool(pulse);
+            }
+            self.run_pool(pulse)?;
+        }
     }
 
     #[inline(always)]
@@ -292,9 +312,10 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         Ok(())
     }
 
-    /// One step of quicksort.
+    /// One step of quicksort. Schedules the equal part and the smaller other one, and returns the
+    /// larger.
     #[inline(always)]
-    fn split(&mut self, frame: Frame) {
+    fn split(&mut self, frame: Frame) -> Frame {
         let Range { start, end } = frame.range();
         let [from, above] = sides(&mut self.words, &mut self.ids, &frame);
         let pivot = match frame.budget {
@@ -315,12 +336,15 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         }
 
         let frame = Frame { budget: frame.budget.saturating_sub(1), poor: true, ..frame };
-        self.keep(Frame { len: below as u32, ..frame });
-        let (start, len, side) = (high as u32, (end - high) as u32, 1 - frame.side);
-        self.keep(Frame { start, len, side, ..frame });
         if equal > 1 {
             self.equal(&frame, low..high, pivot);
         }
+        let (lower, upper) = ((start, below, frame.side), (high, end - high, 1 - frame.side));
+        let part =
+            |(start, len, side)| Frame { start: start as u32, len: len as u32, side, ..frame };
+        let lower_is_smaller = below < end - high;
+        self.keep(part(if lower_is_smaller { lower } else { upper }));
+        part(if lower_is_smaller { upper } else { lower })
     }
 
     /// Schedules the part of `frame` whose words all are `word`. Its ids are in `order`.

@@ -251,15 +251,13 @@ impl Pool<'_, '_> {
     #[inline(never)]
     fn write_lcp<K: Keys>(&self, set: &mut Set<K>) {
         let (groups, lcp) = (&*self.groups, &mut *set.lcp.0);
-        let mut before = 0;
+        let (mut before, mut nowhere) = (0, 0);
         let entries = self.sorted[..self.len].iter().zip(&*self.spans).zip(&*self.shifts);
         for (i, ((&word, &span), shift)) in entries.enumerate() {
             let shared = groups[span_base(span)].depth + K::CODE.common(before, word);
-            // The first entry of a group is not this group's to know. It is kept by a mask,
-            // because a branch would be mispredicted in every group.
-            let keep = usize::from(i == span_base(span)).wrapping_neg();
-            let entry = &mut lcp[shift.wrapping_add(i as u32) as usize];
-            *entry = shared ^ (shared ^ *entry) & core::hint::black_box(keep);
+            // The first entry of a group is not this group's to know, and goes nowhere.
+            let targets = [&mut lcp[shift.wrapping_add(i as u32) as usize], &mut nowhere];
+            *targets[usize::from(i == span_base(span))] = shared;
             before = word;
         }
     }
