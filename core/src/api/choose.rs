@@ -77,7 +77,7 @@ impl<'a> Request<'a> {
             // Halving the buffers costs a few percent at first, and after four times about as
             // much as halving the threads.
             for halvings in 0..=if threads == 1 { 8 } else { 4 } {
-                let tuning = tuning.halved(halvings);
+                let tuning = tuning.scaled(count).halved(halvings);
                 let plan =
                     Plan::new(algorithm, (count, size_of::<T>()), threads, (lcp, kernels), tuning);
                 let size = driver::workspace_size::<T>(&plan);

@@ -64,6 +64,18 @@ impl Tuning {
         }
     }
 
+    /// The same for an input of `count` items. A very large one is worth outgrowing the L2 cache
+    /// for, because a second step would cost every string another miss. A small one is not worth
+    /// touching much memory for.
+    pub(crate) fn scaled(&self, count: usize) -> Self {
+        let splitters = (count / self.cached).clamp(self.splitters, 4 * self.splitters + 3);
+        Self {
+            cached: (count / 128).clamp(self.cached.div_ceil(2), 2 * self.cached),
+            splitters: (splitters + 1).next_power_of_two() - 1,
+            ..*self
+        }
+    }
+
     /// The same with all that takes memory halved `times` times.
     pub(crate) fn halved(&self, times: u32) -> Self {
         let halve = |size: usize, least: usize| (size >> times).max(least.min(size));
