@@ -2,7 +2,11 @@
 #ifndef CHECK_H
 #define CHECK_H
 
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
 #include <pss.h>
+#include <pthread.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,6 +28,25 @@ static inline void *allocate(size_t count, size_t size) {
     void *memory = calloc(count + 1, size);
     CHECK(memory != NULL);
     return memory;
+}
+
+static inline pthread_t start_thread(void *(*run)(void *), void *argument) {
+    pthread_t thread;
+    CHECK(pthread_create(&thread, NULL, run, argument) == 0);
+    return thread;
+}
+
+/* A number from /proc/self/status, such as "Threads:". */
+static inline long status_figure(const char *name) {
+    char line[256];
+    long figure = -1;
+    FILE *status = fopen("/proc/self/status", "r");
+    CHECK(status != NULL);
+    while (fgets(line, sizeof line, status))
+        if (strncmp(line, name, strlen(name)) == 0) figure = atol(line + strlen(name));
+    fclose(status);
+    CHECK(figure >= 0);
+    return figure;
 }
 
 /* A number below `bound`, from a linear congruential generator. */
@@ -90,6 +113,15 @@ static inline void check_sorted(input *in, const size_t *lcp) {
         CHECK(!lcp || lcp[i] == shared);
     }
     check_same_items(in);
+}
+
+/* Sorts with `options`, which must succeed, checks the result, and returns the statistics. */
+static inline pss_stats sort_and_check(input *in, pss_options options) {
+    pss_stats stats = PSS_STATS_INIT;
+    options.stats = &stats;
+    CHECK(pss_sort_with(in->strings, in->count, NULL, &options) == PSS_OK);
+    check_sorted(in, NULL);
+    return stats;
 }
 
 #endif

@@ -1,7 +1,7 @@
 /* pss_sort, its errors, and the version. */
-#include <limits.h>
-
 #include "check.h"
+
+#include <limits.h>
 
 static void sorts_at_any_size_and_thread_count(void) {
     const size_t counts[] = {0, 1, 2, 13, 100, 5000, 200000};
@@ -33,7 +33,7 @@ static void refuses_bad_arguments(void) {
 static void explains_each_code(void) {
     CHECK(strstr(pss_strerror(PSS_ERROR_THREADS), "threads") != NULL);
     CHECK(strstr(pss_strerror(PSS_ERROR_NULL_STRING), "NULL") != NULL);
-    for (int code = PSS_OK; code <= PSS_ERROR_INTERNAL; code++)
+    for (int code = PSS_OK; code <= PSS_ERROR_UNKNOWN_OPERATION; code++)
         for (int other = -1; other < code; other++)
             CHECK(strcmp(pss_strerror(code), pss_strerror(other)) != 0);
 }

@@ -12,6 +12,7 @@
  * Ownership.  The library borrows its arguments until the call returns. It writes to no string
  *             and reads no byte outside one. Nobody may change the strings meanwhile.
  * Threads.    Any number of calls may run at once. A call leaves no thread behind.
+ * Callbacks.  They must return: no exception and no longjmp may leave one.
  */
 
 #ifndef PSS_H
@@ -77,6 +78,11 @@
 #define PSS_PORTABLE (1 << 0)
 
 /**
+ * For `pss_workspace_size`: `pss_sort_with`.
+ */
+#define PSS_OPERATION_SORT 0
+
+/**
  * Success.
  */
 #define PSS_OK 0
@@ -125,6 +131,21 @@
  * A fault in the library.
  */
 #define PSS_ERROR_INTERNAL 9
+
+/**
+ * The progress callback stopped the call.
+ */
+#define PSS_ERROR_CANCELLED 10
+
+/**
+ * Only one of `allocate` and `release` is set.
+ */
+#define PSS_ERROR_ALLOCATOR 11
+
+/**
+ * The operation is not a `PSS_OPERATION_` value that this version knows.
+ */
+#define PSS_ERROR_UNKNOWN_OPERATION 12
 
 /**
  * The version of this header.
@@ -193,6 +214,11 @@ typedef struct pss_stats {
 } pss_stats;
 
 /**
+ * Work for one of the host's threads: see `submit` in `pss_options`.
+ */
+typedef void (*pss_work)(void *argument);
+
+/**
  * How to sort. Initialise it with `PSS_OPTIONS_INIT`; zero is the default of every field.
  */
 typedef struct pss_options {
@@ -223,6 +249,51 @@ typedef struct pss_options {
      * buffers, fewer threads and a leaner method, down to one that needs no memory at all.
      */
     size_t memory_limit;
+    /**
+     * If not NULL, memory to sort in, instead of allocating. It needs no alignment. Its size acts
+     * as a limit; `pss_workspace_size` gives the size that a call would like.
+     */
+    void *workspace;
+    /**
+     * The size of `workspace`.
+     */
+    size_t workspace_size;
+    /**
+     * If not NULL, allocates the workspace. It may return NULL: the call then asks for less, and
+     * in the end does without. A call holds one block at most. Runs on the calling thread only.
+     */
+    void *(*allocate)(void *context, size_t size);
+    /**
+     * Frees what `allocate` gave, before the call returns. Runs on the calling thread only.
+     */
+    void (*release)(void *context, void *memory, size_t size);
+    /**
+     * Passed to `allocate` and `release`.
+     */
+    void *allocator_context;
+    /**
+     * If not NULL, lends the host's threads, and the library starts none. It is called on the
+     * calling thread, once for each further thread that is wanted. It returns 0 if the host will
+     * call `work(argument)` exactly once, and anything else if never.
+     *
+     * That may happen on any thread and at any time, even after the sort has returned: the sort
+     * waits only for work that has begun. The library must stay loaded until then.
+     */
+    int (*submit)(void *context, pss_work work, void *argument);
+    /**
+     * Passed to `submit`.
+     */
+    void *pool_context;
+    /**
+     * If not NULL, is called about every millisecond or more often, on the calling thread only.
+     * `done` is a rough figure that rises from 0 towards 1. Returning anything but 0 cancels the
+     * call. A short call never polls it.
+     */
+    int (*progress)(void *context, double done);
+    /**
+     * Passed to `progress`.
+     */
+    void *progress_context;
 } pss_options;
 
 #ifdef __cplusplus
@@ -248,6 +319,17 @@ int pss_sort(char **strings, size_t count, int threads);
  * Requires: As for `pss_sort`. `lcp` is NULL or has room for `count` values.
  */
 int pss_sort_with(char **strings, size_t count, size_t *lcp, const struct pss_options *options);
+
+/**
+ * Sets `*size` to the size of workspace with which an operation on `count` items runs as
+ * `options` ask, with or without an LCP array.
+ *
+ * Requires: `size` points to a `size_t`.
+ */
+int pss_workspace_size(int operation,
+                       size_t count,
+                       const struct pss_options *options,
+                       size_t *size);
 
 /**
  * A sentence that names the cause of `code`. The string is static, and never NULL.

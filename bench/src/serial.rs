@@ -1,5 +1,8 @@
 //! Reports the work of a sort that more cores would not speed up.
 
+use std::ops::ControlFlow;
+use std::time::Duration;
+
 use anyhow::Result;
 use pss_core::{Options, probe};
 
@@ -10,8 +13,7 @@ use crate::{check, sorters};
 pub fn report(input: &Input, thread_counts: &[usize]) -> Result<()> {
     println!("\n{}", input.describe());
     println!(
-        "{:>7} {:>9} {:>10} {:>13} {:>18}",
-        "threads", "CPU ms", "serial ms", "serial share", "longest stretch ms"
+        "threads    CPU ms  serial ms  serial share  longest stretch ms  longest between polls ms"
     );
     for &threads in thread_counts {
         let mut strings = input.pointers();
@@ -21,10 +23,27 @@ pub fn report(input: &Input, thread_counts: &[usize]) -> Result<()> {
         let [serial, shared, longest] =
             [times.serial, times.shared, times.longest].map(|time| time.as_secs_f64() * 1e3);
         let (threads, total) = (stats?.threads, serial + shared);
+        let (share, unheard) = (100.0 * serial / total, longest_between_polls(input, threads)?);
         println!(
-            "{threads:>7} {total:>9.1} {serial:>10.2} {:>12.2}% {longest:>18.2}",
-            100.0 * serial / total
+            "{threads:>7} {total:>9.1} {serial:>10.2} {share:>12.2}% {longest:>19.2} {unheard:>25.2}"
         );
     }
     Ok(())
+}
+
+/// The most CPU time, in milliseconds, that the calling thread spends without polling.
+fn longest_between_polls(input: &Input, threads: usize) -> Result<f64> {
+    let mut strings = input.pointers();
+    let (mut last, mut longest) = (probe::now(), Duration::ZERO);
+    let mut poll = |_| {
+        let before = std::mem::replace(&mut last, probe::now());
+        longest = longest.max(last - before);
+        ControlFlow::Continue(())
+    };
+    sorters::sort_pointers(
+        &mut strings,
+        None,
+        Options::new().threads(threads).progress(&mut poll),
+    )?;
+    Ok(longest.as_secs_f64() * 1e3)
 }

@@ -13,7 +13,8 @@
 //!
 //! # Without `std`
 //! With default features off, the crate needs neither `std` nor an allocator. It then sorts in
-//! the memory given to [`Options::workspace`], or more slowly in none.
+//! the memory given to [`Options::workspace`], or more slowly in none, and on the threads
+//! given to [`Options::pool`].
 
 #![no_std]
 
@@ -29,7 +30,10 @@ mod steps;
 #[cfg(all(test, not(loom)))]
 mod tests;
 
-pub use api::{Algorithm, Error, Options, Stats, sort, sort_c_strings, sort_with};
+pub use api::{Algorithm, Error, Options, Stats, sort, sort_c_strings, sort_with, workspace_size};
+#[cfg(fuzzing)]
+pub use driver::Tuning;
+pub use scheduler::Threads;
 
 #[cfg(feature = "probe")]
 #[doc(hidden)]

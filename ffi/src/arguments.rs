@@ -11,6 +11,13 @@ const MOST_BYTES: u64 = 1 << 56;
 /// No struct of ours will grow to this, so a larger `size` was never set.
 const MOST_STRUCT_BYTES: usize = 4096;
 
+/// The bytes in an array of `count`, if there can be such an array.
+#[inline]
+pub(crate) fn addressable<T>(count: usize) -> Result<usize, Failure> {
+    let fits = |&bytes: &usize| isize::try_from(bytes).is_ok() && bytes as u64 <= MOST_BYTES;
+    count.checked_mul(size_of::<T>()).filter(fits).ok_or(Failure(PSS_ERROR_COUNT))
+}
+
 /// # Safety
 /// `start` is NULL, or points to `count` elements that nobody else uses meanwhile.
 #[inline]
@@ -21,14 +28,7 @@ pub(crate) unsafe fn array<'a, T>(start: *mut T, count: usize) -> Result<&'a mut
     if start.is_null() {
         return Err(Failure(PSS_ERROR_NULL_ARRAY));
     }
-    let addressable = |bytes: usize| {
-        isize::try_from(bytes).is_ok()
-            && bytes as u64 <= MOST_BYTES
-            && start.addr().checked_add(bytes).is_some()
-    };
-    if !count.checked_mul(size_of::<T>()).is_some_and(addressable) {
-        return Err(Failure(PSS_ERROR_COUNT));
-    }
+    start.addr().checked_add(addressable::<T>(count)?).ok_or(Failure(PSS_ERROR_COUNT))?;
     // SAFETY: the caller's promise, and the checks above.
     Ok(unsafe { slice::from_raw_parts_mut(start, count) })
 }

@@ -12,3 +12,5 @@ pub mod status;
 pub mod version;
 
 mod arguments;
+mod host;
+mod pool;

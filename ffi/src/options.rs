@@ -1,6 +1,6 @@
 //! The options of a call.
 
-use std::ffi::{c_int, c_uint};
+use std::ffi::{c_int, c_uint, c_void};
 use std::{mem, slice};
 
 use pss_core::{Algorithm, Options};
@@ -49,6 +49,9 @@ pub const PSS_PORTABLE: c_uint = 1 << 0;
 
 const KNOWN_FLAGS: usize = PSS_PORTABLE as usize;
 
+/// Work for one of the host's threads: see `submit` in `pss_options`.
+pub type pss_work = unsafe extern "C" fn(argument: *mut c_void);
+
 /// How to sort. Initialise it with `PSS_OPTIONS_INIT`; zero is the default of every field.
 #[repr(C)]
 pub struct pss_options {
@@ -67,6 +70,36 @@ pub struct pss_options {
     /// If not 0, the most bytes of workspace. With less than it wants, a sort uses smaller
     /// buffers, fewer threads and a leaner method, down to one that needs no memory at all.
     pub memory_limit: usize,
+    /// If not NULL, memory to sort in, instead of allocating. It needs no alignment. Its size acts
+    /// as a limit; `pss_workspace_size` gives the size that a call would like.
+    pub workspace: *mut c_void,
+    /// The size of `workspace`.
+    pub workspace_size: usize,
+    /// If not NULL, allocates the workspace. It may return NULL: the call then asks for less, and
+    /// in the end does without. A call holds one block at most. Runs on the calling thread only.
+    pub allocate: Option<unsafe extern "C" fn(context: *mut c_void, size: usize) -> *mut c_void>,
+    /// Frees what `allocate` gave, before the call returns. Runs on the calling thread only.
+    pub release:
+        Option<unsafe extern "C" fn(context: *mut c_void, memory: *mut c_void, size: usize)>,
+    /// Passed to `allocate` and `release`.
+    pub allocator_context: *mut c_void,
+    /// If not NULL, lends the host's threads, and the library starts none. It is called on the
+    /// calling thread, once for each further thread that is wanted. It returns 0 if the host will
+    /// call `work(argument)` exactly once, and anything else if never.
+    ///
+    /// That may happen on any thread and at any time, even after the sort has returned: the sort
+    /// waits only for work that has begun. The library must stay loaded until then.
+    pub submit: Option<
+        unsafe extern "C" fn(context: *mut c_void, work: pss_work, argument: *mut c_void) -> c_int,
+    >,
+    /// Passed to `submit`.
+    pub pool_context: *mut c_void,
+    /// If not NULL, is called about every millisecond or more often, on the calling thread only.
+    /// `done` is a rough figure that rises from 0 towards 1. Returning anything but 0 cancels the
+    /// call. A short call never polls it.
+    pub progress: Option<unsafe extern "C" fn(context: *mut c_void, done: f64) -> c_int>,
+    /// Passed to `progress`.
+    pub progress_context: *mut c_void,
 }
 
 impl pss_options {
@@ -99,8 +132,9 @@ impl pss_options {
         Ok(options)
     }
 
+    /// The options that are plain values.
     #[inline]
-    pub(crate) fn convert(&self) -> Result<Options<'_>, Failure> {
+    pub(crate) fn convert<'a>(&self) -> Result<Options<'a>, Failure> {
         let threads = usize::try_from(self.threads).map_err(|_| Failure(PSS_ERROR_THREADS))?;
         let known = ALGORITHMS.iter().find(|pair| pair.0 == self.algorithm);
         let (_, algorithm) = known.ok_or(Failure(PSS_ERROR_UNKNOWN_ALGORITHM))?;

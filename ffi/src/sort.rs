@@ -3,10 +3,10 @@
 use std::ffi::{c_char, c_int};
 use std::ptr;
 
-use crate::arguments::{array, optional};
+use crate::arguments::{addressable, array, optional};
+use crate::host;
 use crate::options::pss_options;
-use crate::stats::report;
-use crate::status::{Failure, guard};
+use crate::status::{Failure, PSS_ERROR_UNKNOWN_OPERATION, guard};
 
 /// Sorts `count` NUL-terminated strings, by moving the pointers.
 ///
@@ -55,7 +55,34 @@ unsafe fn sort_strings(
     // SAFETY: the caller's promise.
     unsafe {
         let (strings, lcp) = (array(strings.cast(), count)?, optional(lcp, count)?);
-        report(&pss_core::sort_c_strings(strings, lcp, options.convert()?)?, options.stats);
+        host::call(options, |options| pss_core::sort_c_strings(strings, lcp, options))
     }
-    Ok(())
+}
+
+/// For `pss_workspace_size`: `pss_sort_with`.
+pub const PSS_OPERATION_SORT: c_int = 0;
+
+/// Sets `*size` to the size of workspace with which an operation on `count` items runs as
+/// `options` ask, with or without an LCP array.
+///
+/// # Safety
+/// `size` points to a `size_t`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pss_workspace_size(
+    operation: c_int,
+    count: usize,
+    options: *const pss_options,
+    size: *mut usize,
+) -> c_int {
+    guard(|| {
+        // SAFETY: the caller's promise.
+        let (given, size) = unsafe { (pss_options::read(options)?, array(size, 1)?) };
+        addressable::<usize>(count)?;
+        let options = given.convert()?;
+        size[0] = match operation {
+            PSS_OPERATION_SORT => pss_core::workspace_size::<*const c_char>(count, &options),
+            _ => return Err(Failure(PSS_ERROR_UNKNOWN_OPERATION)),
+        };
+        Ok(())
+    })
 }

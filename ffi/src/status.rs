@@ -25,6 +25,12 @@ pub const PSS_ERROR_UNKNOWN_FLAG: c_int = 7;
 pub const PSS_ERROR_UNKNOWN_ALGORITHM: c_int = 8;
 /// A fault in the library.
 pub const PSS_ERROR_INTERNAL: c_int = 9;
+/// The progress callback stopped the call.
+pub const PSS_ERROR_CANCELLED: c_int = 10;
+/// Only one of `allocate` and `release` is set.
+pub const PSS_ERROR_ALLOCATOR: c_int = 11;
+/// The operation is not a `PSS_OPERATION_` value that this version knows.
+pub const PSS_ERROR_UNKNOWN_OPERATION: c_int = 12;
 
 /// A sentence that names the cause of `code`. The string is static, and never NULL.
 #[unsafe(no_mangle)]
@@ -44,6 +50,9 @@ pub extern "C" fn pss_strerror(code: c_int) -> *const c_char {
             c"The options name an algorithm that this version of pss lacks."
         }
         PSS_ERROR_INTERNAL => c"An internal fault in pss ended the call.",
+        PSS_ERROR_CANCELLED => c"The progress callback cancelled the call.",
+        PSS_ERROR_ALLOCATOR => c"The options set only one of allocate and release.",
+        PSS_ERROR_UNKNOWN_OPERATION => c"The operation is one that this version of pss lacks.",
         _ => c"The code is not one that this version of pss returns.",
     };
     sentence.as_ptr()
@@ -56,6 +65,7 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         Self(match error {
             Error::NullString => PSS_ERROR_NULL_STRING,
+            Error::Cancelled => PSS_ERROR_CANCELLED,
             _ => PSS_ERROR_INTERNAL,
         })
     }
@@ -70,3 +80,15 @@ pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> c_int {
         Err(_) => PSS_ERROR_INTERNAL,
     }
 }
+
+/// Keeps a panic from printing. It runs when the library is loaded, and concerns only the
+/// library's own copy of `std`.
+#[cfg(target_os = "linux")]
+#[used]
+#[unsafe(link_section = ".init_array")]
+static SILENCE: extern "C" fn() = {
+    extern "C" fn silence() {
+        panic::set_hook(Box::new(|_| {}));
+    }
+    silence
+};

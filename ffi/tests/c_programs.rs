@@ -6,7 +6,7 @@ mod common;
 
 use std::process::Command;
 
-use common::{cargo_build, compile, compiler, library, root, run, scratch};
+use common::{cargo_build, compile, compile_against, compiler, library, root, run, scratch};
 
 macro_rules! c_tests {
     ($($name:ident),* $(,)?) => {$(
@@ -17,7 +17,47 @@ macro_rules! c_tests {
     )*};
 }
 
-c_tests!(sort, options);
+c_tests!(sort, options, memory, no_memory, no_threads, pool, cancel, small_stack, signals);
+c_tests!(processes, cpus, bounds, soak);
+
+#[test]
+fn unload() {
+    let program = scratch().join("unload");
+    run(compiler("unload.c", &program).arg("-ldl"));
+    run(Command::new(program).arg(library().join("libpss.so")));
+}
+
+#[test]
+fn bounds_under_valgrind() {
+    if Command::new("valgrind").arg("--version").output().is_err() {
+        assert!(std::env::var_os("CI").is_none(), "CI needs Valgrind");
+        return eprintln!("skipped: Valgrind is not installed");
+    }
+    let flags = ["-q", "--partial-loads-ok=no", "--leak-check=full", "--error-exitcode=1"];
+    run(Command::new("valgrind").args(flags).arg(compile("bounds.c", &["-DFEW"])));
+}
+
+#[test]
+fn under_sanitizers() {
+    for source in ["bounds.c", "pool.c", "options.c"] {
+        let flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
+        run(&mut Command::new(compile(source, &flags)));
+    }
+}
+
+#[test]
+fn a_panic_becomes_an_error_code() {
+    let arguments = ["-p", "pss-ffi", "--config", "build.rustflags=['--cfg', 'pss_inject_panic']"];
+    let folder = cargo_build(&arguments, &scratch().join("inject-panic"));
+    let output = Command::new(compile_against(&folder, "panic.c", &[])).output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+}
+
+#[test]
+#[ignore = "needs 20 GB of memory"]
+fn huge() {
+    run(&mut Command::new(compile("huge.c", &[])));
+}
 
 #[test]
 fn static_library() {

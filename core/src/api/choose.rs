@@ -2,26 +2,24 @@
 
 use core::mem::MaybeUninit;
 
+use super::watch::watch;
 use super::{Algorithm, Error, Options, Stats};
 use crate::driver::{self, Failure, Plan, Tuning};
 use crate::keys::Keys;
-use crate::platform::Arena;
 use crate::platform::arch::Kernels;
-use crate::scheduler::Threads;
+use crate::platform::{Allocation, Arena, cpus, own_allocator};
+use crate::scheduler::{MOST_THREADS, OwnThreads, Threads};
 use crate::steps::cached::{CachedSorter, Input};
-use crate::steps::crew::{Control, Pulse, Solo};
+use crate::steps::crew::{Pulse, Solo};
 use crate::steps::lcp::Lcp;
 use crate::steps::{insertion, mkqs, presorted};
-
-/// More threads than this only contend for memory.
-const MOST_THREADS: usize = 256;
 
 /// A workspace up to this size lies on the stack, which must also suit callers with only 64 KiB.
 const ON_STACK: usize = 16 << 10;
 
 /// Unless told otherwise, `Auto` keeps within this many bytes a string, or `ALWAYS_ALLOWED`.
 /// Only the buffers of dozens of threads come near either.
-const BYTES_A_STRING: usize = 11;
+const BYTES_A_STRING: usize = 10;
 const ALWAYS_ALLOWED: usize = 64 << 20;
 
 /// A way to sort.
@@ -49,8 +47,8 @@ impl<'a> Request<'a> {
     fn new(count: usize, lcp: bool, options: &Options<'a>) -> Self {
         let useful = (count / options.tuning.per_thread).clamp(1, MOST_THREADS);
         let threads = match options.threads {
-            _ if useful == 1 || !cfg!(feature = "std") => 1,
-            0 => available_cpus().min(useful),
+            _ if useful == 1 || options.pool.is_none() && !cfg!(feature = "std") => 1,
+            0 => cpus::available().min(useful),
             asked => asked.min(useful),
         };
         let kernels = if options.portable { Kernels::PORTABLE } else { Kernels::best() };
@@ -75,8 +73,13 @@ impl<'a> Request<'a> {
                 limit = limit.min(count.saturating_mul(BYTES_A_STRING).max(ALWAYS_ALLOWED));
             }
             // Halving the buffers costs a few percent at first, and after four times about as
-            // much as halving the threads.
-            for halvings in 0..=if threads == 1 { 8 } else { 4 } {
+            // much as halving the threads. Among dozens of threads, a few less cost less still.
+            let most_halvings = match threads {
+                1 => 8,
+                2..=16 => 4,
+                _ => 1,
+            };
+            for halvings in 0..=most_halvings {
                 let tuning = tuning.scaled(count).halved(halvings);
                 let plan =
                     Plan::new(algorithm, (count, size_of::<T>()), threads, (lcp, kernels), tuning);
@@ -87,18 +90,16 @@ impl<'a> Request<'a> {
             }
             match (algorithm, threads) {
                 (Algorithm::Auto, 1) => return (Method::InPlace, 0),
-                (Algorithm::Auto, _) => threads /= 2,
+                (Algorithm::Auto, _) => threads -= threads.div_ceil(4),
                 _ => algorithm = Algorithm::Auto,
             }
         }
     }
 }
 
-fn available_cpus() -> usize {
-    #[cfg(feature = "std")]
-    return std::thread::available_parallelism().map_or(1, usize::from);
-    #[cfg(not(feature = "std"))]
-    1
+pub(super) fn wanted<T>(count: usize, options: &Options) -> usize {
+    let size = |lcp| Request::new(count, lcp, options).choose::<T>(options.memory_limit).1;
+    size(false).max(size(true))
 }
 
 /// Sorts any kind of keys. Every public sort ends up here.
@@ -107,22 +108,25 @@ pub(crate) fn run<K: Keys>(
     keys: &K,
     items: &mut [K::Item],
     lcp: Option<&mut [usize]>,
-    options: Options,
+    mut options: Options,
 ) -> Result<Stats, Error> {
     if lcp.as_ref().is_some_and(|lcp| lcp.len() != items.len()) {
         return Err(Error::LcpLength);
     }
     let lcp = lcp.unwrap_or_default();
-    let stats = if items.len() <= insertion::MOST {
-        keys.check(items)?;
-        insertion::sort(keys, items, 0, Lcp(lcp));
-        Stats { algorithm: options.algorithm, threads: 1, base_cases: 1, ..Stats::default() }
-    } else {
-        find_memory(keys, items, lcp, options).map_err(|failure| match failure {
-            Failure::Refused(error) => error,
-            Failure::Stopped => Error::Cancelled,
-        })?
-    };
+    let progress = options.progress.take();
+    let result = watch(items.len(), progress, |pulse| {
+        if items.len() > insertion::MOST {
+            return find_memory(keys, (items, lcp), options, pulse);
+        }
+        keys.check(items).map_err(Failure::Refused)?;
+        insertion::sort(keys, items, 0, Lcp(lcp), pulse)?;
+        Ok(Stats { algorithm: options.algorithm, threads: 1, base_cases: 1, ..Stats::default() })
+    });
+    let stats = result.map_err(|failure| match failure {
+        Failure::Refused(error) => error,
+        Failure::Stopped => Error::Cancelled,
+    })?;
     Lcp(lcp).exact(0, 0);
     Ok(stats)
 }
@@ -130,14 +134,16 @@ pub(crate) fn run<K: Keys>(
 #[inline(never)]
 fn find_memory<K: Keys>(
     keys: &K,
-    items: &mut [K::Item],
-    lcp: &mut [usize],
+    (items, lcp): (&mut [K::Item], &mut [usize]),
     options: Options,
+    pulse: &mut Pulse,
 ) -> Result<Stats, Failure> {
     let request = Request::new(items.len(), !lcp.is_empty(), &options);
+    let threads = options.pool.unwrap_or(&OwnThreads);
     let mut sort = |method, workspace: &mut [MaybeUninit<u8>]| {
         let workspace_bytes = workspace.len();
-        let stats = execute(keys, (&mut *items, &mut *lcp), &request, method, workspace)?;
+        let stats =
+            execute(keys, (&mut *items, &mut *lcp), &request, method, (workspace, threads), pulse)?;
         Ok(Stats { workspace_bytes, ..stats })
     };
     let mut limit = options.memory_limit;
@@ -150,11 +156,12 @@ fn find_memory<K: Keys>(
         if size <= ON_STACK {
             return on_stack(&mut |memory| sort(method, &mut memory[..size]));
         }
-        #[cfg(feature = "std")]
-        if let Some(mut allocation) = crate::platform::Allocation::new(size) {
-            return sort(method, allocation.bytes());
+        let allocator = options.allocator.or(own_allocator());
+        match allocator.map(|allocator| Allocation::new(allocator, size)) {
+            Some(Some(mut allocation)) => return sort(method, allocation.bytes()),
+            Some(None) => limit = size / 2,
+            None => limit = ON_STACK,
         }
-        limit = if cfg!(feature = "std") { size / 2 } else { ON_STACK };
     }
 }
 
@@ -169,21 +176,16 @@ fn execute<K: Keys>(
     (items, lcp): (&mut [K::Item], &mut [usize]),
     request: &Request,
     method: Method,
-    workspace: &mut [MaybeUninit<u8>],
+    (workspace, threads): (&mut [MaybeUninit<u8>], &dyn Threads),
+    pulse: &mut Pulse,
 ) -> Result<Stats, Failure> {
-    let control = Control::default();
     if let Method::Jobs(plan) = &method {
-        let threads: &dyn Threads = match plan.threads {
-            #[cfg(feature = "std")]
-            2.. => &crate::scheduler::StdThreads,
-            _ => &crate::scheduler::NoThreads,
-        };
-        let stats = driver::sort(keys, (items, lcp), plan, workspace, threads, &control)?;
+        let stats = driver::sort(keys, (items, lcp), plan, workspace, threads, pulse)?;
         return Ok(Stats { algorithm: plan.algorithm, ..stats });
     }
 
     keys.check(items).map_err(Failure::Refused)?;
-    let (mut lcp, pulse) = (Lcp(lcp), &mut Pulse::new(&control));
+    let mut lcp = Lcp(lcp);
     let mut stats = Stats { algorithm: request.algorithm, threads: 1, ..Stats::default() };
     if request.algorithm == Algorithm::Auto && presorted::sort(keys, items, &Solo, pulse)? {
         lcp.open_all(0);

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-/// Why a sort was refused. The items are untouched.
+/// Why a call failed. Unless it was cancelled, the items are untouched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
@@ -10,7 +10,7 @@ pub enum Error {
     NullString,
     /// The LCP array is not as long as the items.
     LcpLength,
-    /// The sort was stopped. The slice holds the same items, in some order.
+    /// The progress function stopped the sort. The slice holds the same items, in some order.
     Cancelled,
 }
 

@@ -4,6 +4,7 @@ mod choose;
 mod error;
 mod options;
 mod stats;
+mod watch;
 
 use core::ffi::c_char;
 use core::slice;
@@ -44,7 +45,7 @@ pub fn sort<T: AsRef<[u8]> + Send + Sync>(items: &mut [T]) {
 /// ```
 ///
 /// # Errors
-/// [`Error::LcpLength`] if `lcp` is not as long as `items`.
+/// [`Error::LcpLength`] if `lcp` is not as long as `items`, and [`Error::Cancelled`].
 pub fn sort_with<T: AsRef<[u8]> + Send + Sync>(
     items: &mut [T],
     lcp: Option<&mut [usize]>,
@@ -79,4 +80,10 @@ pub unsafe fn sort_c_strings(
         (CStrings::new(), slice::from_raw_parts_mut(strings.as_mut_ptr().cast(), strings.len()))
     };
     run(&keys, items, lcp, options)
+}
+
+/// The size of [workspace](Options::workspace) with which `count` items of type `T` are sorted as
+/// `options` ask, with or without an LCP array. For C strings, `T` is a pointer.
+pub fn workspace_size<T>(count: usize, options: &Options) -> usize {
+    choose::wanted::<T>(count, options)
 }

@@ -1,7 +1,11 @@
 //! What a caller can choose.
 
+use core::alloc::GlobalAlloc;
 use core::mem::MaybeUninit;
+use core::ops::ControlFlow;
 
+use super::watch::Progress;
+use crate::Threads;
 use crate::driver::Tuning;
 
 /// A sorting method. All give the same order; [`Auto`](Self::Auto) is meant to be the fastest.
@@ -45,6 +49,9 @@ pub struct Options<'a> {
     pub(crate) portable: bool,
     pub(crate) memory_limit: usize,
     pub(crate) workspace: Option<&'a mut [MaybeUninit<u8>]>,
+    pub(crate) allocator: Option<&'a dyn GlobalAlloc>,
+    pub(crate) pool: Option<&'a dyn Threads>,
+    pub(crate) progress: Option<Progress<'a>>,
     pub(crate) tuning: &'a Tuning,
 }
 
@@ -63,6 +70,9 @@ impl<'a> Options<'a> {
             portable: false,
             memory_limit: usize::MAX,
             workspace: None,
+            allocator: None,
+            pool: None,
+            progress: None,
             tuning: &Tuning::DEFAULT,
         }
     }
@@ -94,9 +104,51 @@ impl<'a> Options<'a> {
     }
 
     /// Memory to sort in, instead of allocating. It may have any size and alignment; its size
-    /// acts as a [limit](Self::memory_limit).
+    /// acts as a [limit](Self::memory_limit). [`workspace_size`](crate::workspace_size) gives the
+    /// size that the sort would like.
     pub const fn workspace(mut self, memory: &'a mut [MaybeUninit<u8>]) -> Self {
         self.workspace = Some(memory);
+        self
+    }
+
+    /// Where to allocate the workspace. It is called on the calling thread only. If it fails, the
+    /// sort asks for less, and in the end does without.
+    pub const fn allocator(mut self, allocator: &'a dyn GlobalAlloc) -> Self {
+        self.allocator = Some(allocator);
+        self
+    }
+
+    /// Threads to use instead of starting some. Without `std`, they are the only way to more
+    /// than one.
+    pub const fn pool(mut self, pool: &'a dyn Threads) -> Self {
+        self.pool = Some(pool);
+        self
+    }
+
+    /// A function that the calling thread calls about every millisecond or more often, with the
+    /// share of the work that is done: a rough figure that rises from 0 towards 1. `Break` stops
+    /// the sort with [`Error::Cancelled`](crate::Error::Cancelled). A short sort never calls it.
+    ///
+    /// If it panics, the sort stops and then passes the panic on; without `std`, it aborts.
+    ///
+    /// ```
+    /// use core::ops::ControlFlow;
+    /// use pss_core::{Error, Options};
+    ///
+    /// let mut numbers: Vec<_> = (0..100_000).map(|i| i.to_string()).collect();
+    /// let mut give_up = |_done| ControlFlow::Break(());
+    /// let result = pss_core::sort_with(&mut numbers, None, Options::new().progress(&mut give_up));
+    /// assert_eq!(result, Err(Error::Cancelled));
+    /// ```
+    pub const fn progress(mut self, progress: &'a mut dyn FnMut(f64) -> ControlFlow<()>) -> Self {
+        self.progress = Some(progress);
+        self
+    }
+
+    /// Lets the fuzzer shrink the thresholds.
+    #[cfg(fuzzing)]
+    pub const fn tuning(mut self, tuning: &'a Tuning) -> Self {
+        self.tuning = tuning;
         self
     }
 }

@@ -6,18 +6,20 @@
 mod lead;
 mod plan;
 mod step;
+mod tuning;
 mod worker;
 
-pub(crate) use plan::{Plan, Tuning};
+pub(crate) use plan::Plan;
+pub use tuning::Tuning;
 
 use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::keys::Keys;
-use crate::platform::{Arena, Shared, Stack};
-use crate::scheduler::{Finally, Scheduler, Threads};
-use crate::steps::crew::{Control, Pulse, Stopped};
+use crate::platform::{Arena, Finally, Shared, Stack};
+use crate::scheduler::{Scheduler, Threads};
+use crate::steps::crew::{Pulse, Stopped};
 use crate::steps::distribute::Lane;
 use crate::steps::lcp::Lcp;
 use crate::{Error, Stats};
@@ -136,13 +138,14 @@ pub(crate) fn sort<K: Keys>(
     plan: &Plan,
     workspace: &mut [MaybeUninit<u8>],
     threads: &dyn Threads,
-    control: &Control,
+    pulse: &mut Pulse,
 ) -> Result<Stats, Failure> {
     let Workspace { common, mut leader, helpers, large } =
         Workspace::carve(&mut Arena::new(workspace), plan);
     let sort = Sort { keys, plan, items: Shared::new(items), lcp: Shared::new(lcp), common };
     let (scheduler, seats) = (&sort.common.scheduler, Shared::new(helpers));
 
+    let control = pulse.control();
     // Relaxed: it only hands out each seat once.
     let arrived = AtomicUsize::new(0);
     let help = || {
@@ -151,18 +154,23 @@ pub(crate) fn sort<K: Keys>(
             // SAFETY: no other thread got this seat.
             let worker = unsafe { seats.one(seat) };
             let run = |set, pulse: &mut Pulse| worker.run(&sort, 1 + seat, set, pulse);
-            scheduler.help(&mut Pulse::new(control), run);
+            scheduler.help(&mut Pulse::new(control, None), run);
         }
     };
+    // If the threads never call `lead`, the sort counts as stopped.
     let (mut large, mut result) = (Some(large), Err(Failure::Stopped));
-    threads.run(seats.len(), &help, &mut || {
+    let mut lead = || {
+        scheduler.open();
         let _close = Finally(|| scheduler.close());
         if let Some(large) = large.take() {
-            let lead = |pulse: &mut Pulse| lead::lead(&sort, &mut leader, large, pulse);
-            result = Pulse::new(control).stop_on_panic(lead);
+            result = pulse.stop_on_panic(|pulse| lead::lead(&sort, &mut leader, large, pulse));
         }
-    });
-
+    };
+    if seats.is_empty() {
+        lead()
+    } else {
+        threads.run(seats.len(), &help, &mut lead)
+    }
     let mut stats = leader.stats;
     helpers.iter().for_each(|helper| stats.add_steps(&helper.stats));
     stats.threads = 1 + arrived.into_inner().min(helpers.len());

@@ -5,6 +5,7 @@ use super::{Plan, Set, Sort};
 use crate::Algorithm;
 use crate::keys::{Code, Keys, load_words};
 use crate::platform::{Arena, Shared, Stack};
+use crate::steps::cached::LONG_PREFIX;
 use crate::steps::classify::{Classifier, Kind, Radix8, Radix16, TrieMemory};
 use crate::steps::crew::{Crew, Pulse, Stopped};
 use crate::steps::distribute::{Step, blocks, cycles, shadow};
@@ -125,11 +126,18 @@ impl<'w> Stepper<'w> {
             let in_a_row = |again: bool, count: u8| if again { count.saturating_add(1) } else { 0 };
             let child = Set {
                 cached,
-                stalls: in_a_row(stalled, set.stalls),
+                // Relative words that made great headway are likely to do so again.
+                stalls: if plan.is_relative(&set) && depth - set.depth >= LONG_PREFIX {
+                    1
+                } else {
+                    in_a_row(stalled, set.stalls)
+                },
                 misses: in_a_row(stalled && depth == set.depth, set.misses),
                 ..Set::new(set.start + start..set.start + start + len, depth)
             };
-            self.children.push(Child { set: child, done: bucket.kind == Kind::Done });
+            let done = bucket.kind == Kind::Done;
+            pulse.placed(if done || len == 1 { len } else { 0 });
+            self.children.push(Child { set: child, done });
         }
         Ok(flipped != out_of_place)
     }

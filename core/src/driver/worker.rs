@@ -138,8 +138,8 @@ impl<'w, T> Worker<'w, T> {
         };
         if set.len <= insertion::MOST {
             self.stats.base_cases += 1;
-            insertion::sort(*keys, items, set.depth, lcp);
-            pulse.beat(set.len)
+            pulse.placed(set.len);
+            insertion::sort(*keys, items, set.depth, lcp, pulse)
         } else if set.len > plan.cached {
             self.stats.mkqs_sorts += 1;
             mkqs::sort(*keys, items, set.depth, lcp, pulse)
@@ -151,6 +151,7 @@ impl<'w, T> Worker<'w, T> {
                 |len| last && len >= plan.tuning.least_shared && common.scheduler.wants_work();
             let input = Input { items, depth: set.depth, words, lcp };
             let unsorted = self.cached.sort(*keys, input, pulse, wanted)?;
+            pulse.placed(set.len - unsorted.iter().map(|frame| frame.range().len()).sum::<usize>());
             self.stats.pauses += usize::from(!unsorted.is_empty());
             self.stack.push_level(unsorted.iter().map(|frame| {
                 let range = frame.range();

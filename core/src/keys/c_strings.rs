@@ -39,6 +39,8 @@ impl CStrings {
 unsafe fn next_byte(cursor: &mut *const c_char) -> u8 {
     // SAFETY: the caller's promise.
     let byte = unsafe { cursor.read() } as u8;
+    #[cfg(pss_inject_panic)]
+    assert_ne!(byte, 7, "this build, made for one test, panics at a bell");
     *cursor = cursor.wrapping_add(usize::from(byte != 0));
     byte
 }

@@ -2,17 +2,27 @@
 
 pub(crate) mod arch;
 mod arena;
-#[cfg(feature = "std")]
+pub(crate) mod cpus;
 mod memory;
 pub mod probe;
 mod shared;
 mod stack;
+#[cfg(any(target_os = "linux", all(unix, feature = "std")))]
+pub(crate) mod unix;
 
 pub(crate) use arena::Arena;
-#[cfg(feature = "std")]
-pub(crate) use memory::Allocation;
+pub(crate) use memory::{Allocation, own_allocator};
 pub(crate) use shared::Shared;
 pub(crate) use stack::Stack;
+
+/// Runs a closure when dropped, also by a panic.
+pub(crate) struct Finally<F: FnMut()>(pub(crate) F);
+
+impl<F: FnMut()> Drop for Finally<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}
 
 /// Asks for the cache line at `address`. Any address will do: a prefetch is no read, and
 /// never faults.

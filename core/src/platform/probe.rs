@@ -18,7 +18,7 @@ pub(crate) fn span(_: Work) -> impl Sized {}
 #[cfg(feature = "probe")]
 pub(crate) use clocks::span;
 #[cfg(feature = "probe")]
-pub use clocks::{Times, measure};
+pub use clocks::{Times, measure, now};
 
 #[cfg(feature = "probe")]
 mod clocks {
@@ -52,7 +52,8 @@ mod clocks {
         static SERIAL_SINCE: Cell<Option<Duration>> = const { Cell::new(None) };
     }
 
-    fn now() -> Duration {
+    /// The CPU time of this thread.
+    pub fn now() -> Duration {
         // SAFETY: zero is a valid `timespec`, and the call only fills it in.
         let time = unsafe {
             let mut time = core::mem::zeroed();

@@ -8,20 +8,23 @@ mod signal;
 mod sync;
 mod threads;
 
-#[cfg(feature = "std")]
-pub(crate) use threads::StdThreads;
-pub(crate) use threads::{NoThreads, Threads};
+pub use threads::Threads;
+pub(crate) use threads::{MOST_THREADS, OwnThreads};
 
 use core::mem;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::time::Duration;
 
 use crossbeam_utils::CachePadded;
 
-use crate::platform::{Arena, probe};
+use crate::platform::{Arena, Finally, probe};
 use crate::steps::crew::{Crew, Pulse, Task};
 use queue::Queue;
 use signal::Signal;
 use sync::{AtomicBool, AtomicUsize, SPINS, retry};
+
+/// Idle threads that spin before they sleep. More would burn cores that have work to do.
+const MOST_SPINNING: usize = 2;
 
 #[derive(Clone, Copy)]
 enum Work<J> {
@@ -37,19 +40,13 @@ pub(crate) struct Scheduler<'w, J> {
     pending: CachePadded<AtomicUsize>,
     /// The paper's idle flag, as a count of the threads that want work. Relaxed: only a hint.
     idle: CachePadded<AtomicUsize>,
-    /// Tells the helpers to leave. Relaxed: it guards no memory, and `helpers` delivers it.
+    /// Whether the leader has begun, whether a helper has tired of waiting for that, and whether
+    /// the leader has ended. Relaxed: they guard no memory, and `helpers` delivers them.
+    opened: AtomicBool,
+    overdue: AtomicBool,
     closed: AtomicBool,
     helpers: Signal,
     leader: Signal,
-}
-
-/// Runs a closure when dropped, also by a panic.
-pub(crate) struct Finally<F: FnMut()>(pub(crate) F);
-
-impl<F: FnMut()> Drop for Finally<F> {
-    fn drop(&mut self) {
-        (self.0)();
-    }
 }
 
 impl<'w, J: Copy + Send> Scheduler<'w, J> {
@@ -58,6 +55,8 @@ impl<'w, J: Copy + Send> Scheduler<'w, J> {
             queue: Queue::carve(arena, capacity),
             pending: CachePadded::new(AtomicUsize::new(0)),
             idle: CachePadded::new(AtomicUsize::new(0)),
+            opened: AtomicBool::new(false),
+            overdue: AtomicBool::new(false),
             closed: AtomicBool::new(false),
             helpers: Signal::new(),
             leader: Signal::new(),
@@ -96,9 +95,30 @@ impl<'w, J: Copy + Send> Scheduler<'w, J> {
 
     /// A helper's whole life: runs work until the scheduler is closed.
     pub(crate) fn help(&self, pulse: &mut Pulse, mut run: impl FnMut(J, &mut Pulse)) {
+        if !self.await_leader() {
+            return;
+        }
         while let Some(work) = self.next(&self.helpers, pulse, || self.closed.load(Relaxed)) {
             self.perform(work, pulse, &mut run);
         }
+    }
+
+    /// False if the leader does not begin. It may be waiting for this very helper to return, if
+    /// the host's pool runs its work on the spot.
+    fn await_leader(&self) -> bool {
+        /// Together, far longer than it takes to start all threads.
+        const NAPS: (usize, Duration) = (20, Duration::from_millis(5));
+        let settled = || (self.opened.load(Relaxed) || self.overdue.load(Relaxed)).then_some(());
+        let nap = |_| self.helpers.sleep_unless(Some(NAPS.1), settled);
+        if settled().or_else(|| (0..NAPS.0).find_map(nap)).is_none() {
+            self.overdue.store(true, Relaxed);
+        }
+        self.opened.load(Relaxed)
+    }
+
+    /// The leader's first act. Helpers that nap meanwhile are woken by its first work.
+    pub(crate) fn open(&self) {
+        self.opened.store(true, Relaxed);
     }
 
     /// The leader runs work until none is queued or running.
@@ -124,10 +144,11 @@ impl<'w, J: Copy + Send> Scheduler<'w, J> {
         if let Some(found) = look() {
             return found;
         }
-        self.idle.fetch_add(1, Relaxed);
+        // Spinning catches a job a little sooner, which only the first few can.
+        let mut spins = if self.idle.fetch_add(1, Relaxed) < MOST_SPINNING { SPINS } else { 0 };
         let _busy_again = Finally(|| _ = self.idle.fetch_sub(1, Relaxed));
         loop {
-            for _ in 0..SPINS {
+            for _ in 0..mem::take(&mut spins) {
                 if let Some(found) = look() {
                     return found;
                 }
@@ -166,7 +187,7 @@ impl<J: Copy + Send> Crew for Team<'_, '_, J> {
 
     fn each(&self, pulse: &mut Pulse, task: &Task) {
         let scheduler = self.scheduler;
-        let mut quiet = pulse.for_helper();
+        let mut quiet = Pulse::new(pulse.control(), None);
         // After a panic on this thread, drop the parts that have not begun, and await the others.
         let _unwinding = Finally(|| {
             let over = || scheduler.pending.load(Acquire) == 0;
@@ -188,3 +209,6 @@ impl<J: Copy + Send> Crew for Team<'_, '_, J> {
 
 #[cfg(all(test, not(loom)))]
 mod tests;
+
+#[cfg(all(test, loom))]
+mod models;

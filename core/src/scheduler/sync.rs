@@ -1,9 +1,11 @@
 //! The scheduler's atomics, cells and sleeping, in one place so that loom can replace them.
 
-#[cfg(not(loom))]
+#[cfg(all(test, loom))]
+pub(super) use model::*;
+#[cfg(not(all(test, loom)))]
 pub(super) use real::*;
 
-#[cfg(not(loom))]
+#[cfg(not(all(test, loom)))]
 mod real {
     pub(crate) use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, fence};
     use core::time::Duration;
@@ -67,14 +69,55 @@ mod real {
         }
     }
 
-    /// Without a futex, a waiter naps and looks again.
+    /// Without a futex, a waiter naps, or without `std` spins, and then looks again.
     #[cfg(not(target_os = "linux"))]
     impl Futex {
         pub(crate) fn wait(&self, _seen: u32, _patience: Option<Duration>) {
             #[cfg(feature = "std")]
-            std::thread::sleep(Duration::from_micros(100));
+            std::thread::sleep(Duration::from_micros(200));
+            #[cfg(not(feature = "std"))]
+            (0..10_000).for_each(|_| retry());
         }
 
         pub(crate) fn wake(&self, _count: usize) {}
+    }
+}
+
+#[cfg(all(test, loom))]
+mod model {
+    use core::sync::atomic::Ordering::Relaxed;
+    use core::time::Duration;
+
+    pub(crate) use loom::cell::UnsafeCell;
+    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, fence};
+    use loom::sync::{Condvar, Mutex};
+    pub(crate) use loom::thread::yield_now as retry;
+
+    pub(crate) const SPINS: u32 = 0;
+
+    /// A futex as the kernel has it: the word is compared under the lock of the waiters. No wait
+    /// times out, so a lost wake-up shows as a deadlock.
+    pub(crate) struct Futex {
+        pub(crate) word: AtomicU32,
+        lock: Mutex<()>,
+        waiters: Condvar,
+    }
+
+    impl Futex {
+        pub(crate) fn new() -> Self {
+            Self { word: AtomicU32::new(0), lock: Mutex::new(()), waiters: Condvar::new() }
+        }
+
+        pub(crate) fn wait(&self, seen: u32, _patience: Option<Duration>) {
+            let guard = self.lock.lock().unwrap();
+            if self.word.load(Relaxed) == seen {
+                drop(self.waiters.wait(guard));
+            }
+        }
+
+        pub(crate) fn wake(&self, count: usize) {
+            let _guard = self.lock.lock().unwrap();
+            if count == 1 { self.waiters.notify_one() } else { self.waiters.notify_all() }
+        }
     }
 }

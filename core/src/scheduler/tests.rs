@@ -45,27 +45,28 @@ fn many_threads_get_each_value_once() {
 
 #[test]
 fn a_crew_runs_every_part_once_even_with_no_helper_and_a_short_queue() {
-    let (mut memory, control) = (vec![MaybeUninit::uninit(); 4096], Control::default());
+    let (mut memory, control) = (vec![MaybeUninit::uninit(); 4096], Control::new(0, false));
     let scheduler = Scheduler::<()>::carve(&mut Arena::new(&mut memory), 2);
     let runs = [const { AtomicUsize::new(0) }; 7];
     scheduler
         .team(7)
-        .each(&mut Pulse::new(&control), &|part, _| _ = runs[part].fetch_add(1, Relaxed));
+        .each(&mut Pulse::new(&control, None), &|part, _| _ = runs[part].fetch_add(1, Relaxed));
     assert_eq!(runs.map(AtomicUsize::into_inner), [1; 7]);
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn an_idle_helper_sleeps_and_is_woken_by_work() {
-    let (mut memory, control) = (vec![MaybeUninit::uninit(); 4096], Control::default());
+    let (mut memory, control) = (vec![MaybeUninit::uninit(); 4096], Control::new(0, false));
     let scheduler = Scheduler::carve(&mut Arena::new(&mut memory), 2);
     let (sender, receiver) = std::sync::mpsc::channel();
     thread::scope(|scope| {
+        scheduler.open();
         let _close = super::Finally(|| scheduler.close());
         scope.spawn(|| {
             // SAFETY: the call has no requirements.
             sender.send(unsafe { libc::gettid() }).unwrap();
-            scheduler.help(&mut Pulse::new(&control), |job, _| sender.send(job).unwrap());
+            scheduler.help(&mut Pulse::new(&control, None), |job, _| sender.send(job).unwrap());
         });
         let status = std::format!("/proc/self/task/{}/status", receiver.recv().unwrap());
         let asleep = || {

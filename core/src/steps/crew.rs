@@ -2,26 +2,52 @@
 
 use core::mem;
 use core::ops::Range;
-use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use core::time::Duration;
+
+use crate::platform::Finally;
 
 /// The sort was abandoned. The array holds the same items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stopped;
 
-/// Whether a sort goes on; shared by its threads.
-#[derive(Default)]
+/// Whether a sort goes on, and how far it has come; shared by its threads.
+///
+/// All is relaxed, as it guards no memory. The leader relies on `stopped` only after the
+/// scheduler has ordered the writer's work before it.
 pub(crate) struct Control {
-    /// Relaxed: it guards no memory. The leader reads it for certain only after the scheduler
-    /// has ordered the writer's work before it.
     stopped: AtomicBool,
+    /// Whether the caller follows the progress, and may stop the sort.
+    watched: bool,
+    count: usize,
+    visits: AtomicUsize,
+    /// Items in their final place.
+    placed: AtomicUsize,
+}
+
+impl Control {
+    pub(crate) fn new(count: usize, watched: bool) -> Self {
+        let [visits, placed] = [const { AtomicUsize::new(0) }; 2];
+        Self { stopped: AtomicBool::new(false), watched, count, visits, placed }
+    }
+
+    /// Roughly how much is done. The first pass places nothing, and is a quarter of a usual sort.
+    fn done(&self) -> f64 {
+        let share = |counter: &AtomicUsize| {
+            counter.load(Relaxed).min(self.count) as f64 / self.count.max(1) as f64
+        };
+        0.25 * share(&self.visits) + 0.75 * share(&self.placed)
+    }
 }
 
 /// One thread's link to the sort's [`Control`].
 pub(crate) struct Pulse<'a> {
     control: &'a Control,
-    /// Work done since the last poll.
+    /// On the calling thread: is told how much is done, and says whether to stop.
+    report: Option<&'a mut dyn FnMut(f64) -> bool>,
+    /// Work done, and items placed, since the last poll.
     work: usize,
+    placed: usize,
 }
 
 impl<'a> Pulse<'a> {
@@ -29,12 +55,26 @@ impl<'a> Pulse<'a> {
     /// misses the cache, that is about a millisecond; and polling costs nothing measurable.
     const INTERVAL: usize = 1 << 13;
 
-    pub(crate) fn new(control: &'a Control) -> Self {
-        Self { control, work: 0 }
+    pub(crate) fn new(
+        control: &'a Control,
+        report: Option<&'a mut dyn FnMut(f64) -> bool>,
+    ) -> Self {
+        Self { control, report, work: 0, placed: 0 }
     }
 
-    pub(crate) fn for_helper(&self) -> Self {
-        Self::new(self.control)
+    pub(crate) fn control(&self) -> &'a Control {
+        self.control
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_watched(&self) -> bool {
+        self.control.watched
+    }
+
+    /// Records that `count` more items are in their final place.
+    #[inline(always)]
+    pub(crate) fn placed(&mut self, count: usize) {
+        self.placed += count;
     }
 
     /// Records `visits` to strings, and now and then polls.
@@ -50,8 +90,20 @@ impl<'a> Pulse<'a> {
         self.beat(1 + bytes / 256)
     }
 
+    #[inline(never)]
     pub(crate) fn poll(&mut self) -> Result<(), Stopped> {
-        self.work = 0;
+        let (control, work, placed) =
+            (self.control, mem::take(&mut self.work), mem::take(&mut self.placed));
+        self.check()?;
+        if control.watched {
+            if control.visits.load(Relaxed) < control.count {
+                control.visits.fetch_add(work, Relaxed);
+            }
+            control.placed.fetch_add(placed, Relaxed);
+        }
+        if self.report.as_mut().is_some_and(|report| report(control.done())) {
+            control.stopped.store(true, Relaxed);
+        }
         self.check()
     }
 
@@ -61,18 +113,13 @@ impl<'a> Pulse<'a> {
 
     /// How long this thread may sleep between polls.
     pub(crate) fn patience(&self) -> Option<Duration> {
-        None
+        self.report.is_some().then_some(Duration::from_millis(2))
     }
 
     /// Runs `work`, and stops the sort if it panics.
     pub(crate) fn stop_on_panic<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
-        struct Trip<'a>(&'a Control);
-        impl Drop for Trip<'_> {
-            fn drop(&mut self) {
-                self.0.stopped.store(true, Relaxed);
-            }
-        }
-        let trip = Trip(self.control);
+        let control = self.control;
+        let trip = Finally(|| control.stopped.store(true, Relaxed));
         let result = work(self);
         mem::forget(trip);
         result

@@ -1,15 +1,21 @@
 //! The base case: insertion sort on cached words.
 
-use core::cmp::Ordering;
-
+use super::compare;
+use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
-use crate::keys::{Keys, common_prefix, load_words};
+use crate::keys::{Keys, load_words};
 
 /// The most items for insertion sort. It needs no set-up, but a mispredicted branch an item.
 pub(crate) const MOST: usize = 12;
 
 /// Sorts up to `MOST` items that share `depth` bytes.
-pub(crate) fn sort<K: Keys>(keys: &K, items: &mut [K::Item], depth: usize, mut lcp: Lcp) {
+pub(crate) fn sort<K: Keys>(
+    keys: &K,
+    items: &mut [K::Item],
+    depth: usize,
+    mut lcp: Lcp,
+    pulse: &mut Pulse,
+) -> Result<(), Stopped> {
     let len = items.len();
     let words = &mut [0; MOST][..len];
     load_words(keys, words, 0, |i| (&items[i], depth));
@@ -22,7 +28,8 @@ pub(crate) fn sort<K: Keys>(keys: &K, items: &mut [K::Item], depth: usize, mut l
             let stays = before < word
                 || before == word
                     && (K::CODE.ends(word)
-                        || keys.compare(&items[at - 1], &items[at], deeper) != Ordering::Greater);
+                        || compare::order(keys, [&items[at - 1], &items[at]], deeper, pulse)?
+                            .is_le());
             if stays {
                 break;
             }
@@ -36,9 +43,10 @@ pub(crate) fn sort<K: Keys>(keys: &K, items: &mut [K::Item], depth: usize, mut l
         for i in 1..len {
             let mut shared = depth + K::CODE.common(words[i - 1], words[i]);
             if words[i - 1] == words[i] && !K::CODE.ends(words[i]) {
-                shared += common_prefix(keys, [&items[i - 1], &items[i]], deeper, usize::MAX);
+                shared = compare::lcp(keys, [&items[i - 1], &items[i]], deeper, pulse)?;
             }
             lcp.exact(i, shared);
         }
     }
+    pulse.beat(len)
 }

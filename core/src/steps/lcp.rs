@@ -6,8 +6,9 @@
 
 use core::ops::Range;
 
+use super::compare;
 use super::crew::{Pulse, Stopped};
-use crate::keys::{Code, Keys, common_prefix, load_words};
+use crate::keys::{Code, Keys, load_words};
 
 /// Marks a lower bound. No string is long enough to need this bit.
 const OPEN: usize = 1 << (usize::BITS - 1);
@@ -103,13 +104,11 @@ pub(crate) fn close<K: Keys>(
             let i = usize::from(i);
             let mut shared = (entries[i] & !OPEN) + K::CODE.common(pair[0], pair[1]);
             if pair[0] == pair[1] && !K::CODE.ends(pair[0]) {
-                let more = common_prefix(keys, [&items[i], &items[i + 1]], shared, usize::MAX);
-                pulse.scanned(more)?;
-                shared += more;
+                shared = compare::lcp(keys, [&items[i], &items[i + 1]], shared, pulse)?;
             }
             entries[i] = shared;
         }
-        pulse.beat(1 + 2 * count)?;
+        pulse.beat(BATCH / 16 + 2 * count)?;
     }
     Ok(())
 }

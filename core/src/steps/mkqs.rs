@@ -8,7 +8,7 @@ use core::mem::MaybeUninit;
 
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
-use super::{insertion, pivot, split_budget};
+use super::{compare, insertion, pivot, split_budget};
 use crate::keys::{Keys, LOOKAHEAD};
 use crate::platform::Stack;
 
@@ -26,17 +26,6 @@ pub(crate) fn sort<K: Keys>(
     keys: &K,
     items: &mut [K::Item],
     depth: usize,
-    lcp: Lcp,
-    pulse: &mut Pulse,
-) -> Result<(), Stopped> {
-    let whole = Frame { start: 0, end: items.len(), depth, budget: split_budget(items.len()) };
-    sort_frame(keys, items, whole, lcp, pulse)
-}
-
-fn sort_frame<K: Keys>(
-    keys: &K,
-    items: &mut [K::Item],
-    whole: Frame,
     mut lcp: Lcp,
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
@@ -44,11 +33,12 @@ fn sort_frame<K: Keys>(
     // is at most half of the range that was split.
     let mut slots = [MaybeUninit::uninit(); 2 * usize::BITS as usize];
     let mut stack = Stack::new(&mut slots);
-    stack.push(whole);
+    stack.push(Frame { start: 0, end: items.len(), depth, budget: split_budget(items.len()) });
     while let Some(frame @ Frame { start, end, depth, budget }) = stack.pop() {
         let range = &mut items[start..end];
         if range.len() <= insertion::MOST {
-            insertion::sort(keys, range, depth, lcp.part(start..end));
+            insertion::sort(keys, range, depth, lcp.part(start..end), pulse)?;
+            pulse.placed(end - start);
             continue;
         }
         if budget == 0 {
@@ -72,6 +62,7 @@ fn sort_frame<K: Keys>(
         ];
         if K::CODE.ends(pivot) {
             lcp.equal(low..high, depth);
+            pulse.placed(high - low);
             parts[1].end = low;
         }
         parts.sort_unstable_by_key(|part| core::cmp::Reverse(part.end - part.start));
@@ -114,18 +105,20 @@ fn heapsort<K: Keys>(
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
     let mut sift_down = |heap: &mut [K::Item], mut node: usize| {
-        let less = |a: &K::Item, b: &K::Item| keys.compare(a, b, depth) == Ordering::Less;
+        let mut less = |a: &K::Item, b: &K::Item| {
+            pulse.beat(1)?;
+            compare::order(keys, [a, b], depth, pulse).map(Ordering::is_lt)
+        };
         while node < heap.len() / 2 {
             let mut child = 2 * node + 1;
-            child += usize::from(child + 1 < heap.len() && less(&heap[child], &heap[child + 1]));
-            if !less(&heap[node], &heap[child]) {
+            child += usize::from(child + 1 < heap.len() && less(&heap[child], &heap[child + 1])?);
+            if !less(&heap[node], &heap[child])? {
                 break;
             }
             heap.swap(node, child);
             node = child;
-            pulse.beat(2)?;
         }
-        pulse.beat(2)
+        Ok(())
     };
     for node in (0..items.len() / 2).rev() {
         sift_down(items, node)?;

@@ -2,6 +2,7 @@
 
 pub(crate) mod cached;
 pub(crate) mod classify;
+pub(crate) mod compare;
 pub(crate) mod crew;
 pub(crate) mod distribute;
 pub(crate) mod insertion;

@@ -3,6 +3,7 @@
 use core::cmp::Ordering;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::compare;
 use super::crew::{Crew, Pulse, Stopped, pieces, stripe};
 use crate::keys::{Keys, LOOKAHEAD};
 use crate::platform::Shared;
@@ -20,22 +21,24 @@ pub(crate) fn sort<K: Keys>(
     crew: &dyn Crew,
     pulse: &mut Pulse,
 ) -> Result<bool, Stopped> {
-    let Some(direction) = probe(keys, items) else { return Ok(false) };
+    let Some(direction) = probe(keys, items, pulse)? else { return Ok(false) };
     let wrong = if direction == Ordering::Greater { Ordering::Less } else { Ordering::Greater };
     // Relaxed: a hint while the crew works, and the crew orders it before the last load.
     let disorder = AtomicBool::new(false);
     let (pairs, parts) = (items.len() - 1, crew.parts());
     crew.try_each(pulse, |part, pulse| {
         for piece in pieces(stripe(pairs, part, parts), PIECE) {
-            let misplaced = |i: usize| {
+            if disorder.load(Relaxed) {
+                break;
+            }
+            for i in piece.clone() {
                 if let Some(ahead) = items.get(i + LOOKAHEAD) {
                     keys.prefetch(ahead, 0);
                 }
-                keys.compare(&items[i], &items[i + 1], 0) == wrong
-            };
-            if disorder.load(Relaxed) || piece.clone().any(misplaced) {
-                disorder.store(true, Relaxed);
-                break;
+                if compare::order(keys, [&items[i], &items[i + 1]], 0, pulse)? == wrong {
+                    disorder.store(true, Relaxed);
+                    return Ok(());
+                }
             }
             pulse.beat(piece.len())?;
         }
@@ -51,17 +54,21 @@ pub(crate) fn sort<K: Keys>(
 }
 
 /// How evenly spaced items compare with their successors, if they all agree.
-fn probe<K: Keys>(keys: &K, items: &[K::Item]) -> Option<Ordering> {
-    let last = items.len().checked_sub(1)?;
+fn probe<K: Keys>(
+    keys: &K,
+    items: &[K::Item],
+    pulse: &mut Pulse,
+) -> Result<Option<Ordering>, Stopped> {
+    let Some(last) = items.len().checked_sub(1) else { return Ok(None) };
     let mut direction = Ordering::Equal;
     for gap in pieces(0..last, last / PROBES + 1) {
-        let order = keys.compare(&items[gap.start], &items[gap.end], 0);
+        let order = compare::order(keys, [&items[gap.start], &items[gap.end]], 0, pulse)?;
         if order.is_ne() && order == direction.reverse() {
-            return None;
+            return Ok(None);
         }
         direction = direction.then(order);
     }
-    Some(direction)
+    Ok(Some(direction))
 }
 
 fn reverse<T: Send>(items: &mut [T], crew: &dyn Crew, pulse: &mut Pulse) -> Result<(), Stopped> {

@@ -3,6 +3,7 @@
 //! Inputs are seeded. A failure prints the seed, and `PSS_SEED=n` sets it.
 
 mod faults;
+mod host;
 mod patterns;
 mod rust_items;
 mod suite;

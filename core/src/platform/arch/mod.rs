@@ -110,5 +110,5 @@ impl Kernels {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, not(loom)))]
 mod tests;

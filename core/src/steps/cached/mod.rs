@@ -23,7 +23,7 @@ use spread::Digit;
 
 /// A range that keeps most of its strings through a word is probed for a common prefix of this
 /// length. Relative words cost about as much to load as this many bytes of plain ones.
-const LONG_PREFIX: usize = 48;
+pub(crate) const LONG_PREFIX: usize = 48;
 
 /// The smallest range for a radix step. Its set-up costs about as much as one split of this many.
 const LEAST_SPREAD: usize = 192;
@@ -98,7 +98,7 @@ impl<'w, T> CachedSorter<'w, T> {
         lcp: bool,
         kernels: Kernels,
     ) -> Self {
-        assert!(u32::try_from(capacity).is_ok());
+        assert!(u32::try_from(capacity).is_ok(), "too many items for 32-bit item numbers");
         let padded = capacity + GROUP;
         Self {
             kernels,

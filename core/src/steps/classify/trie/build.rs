@@ -8,7 +8,7 @@ use crate::keys::{Code, Keys, LOOKAHEAD, common_prefix_of_all, load_words, relat
 use crate::platform::{Arena, Stack};
 use crate::steps::classify::splitters::{Sample, draw, next_run};
 use crate::steps::classify::tree::{Descent, Forest, Tree};
-use crate::steps::classify::{Bucket, Kind, jump};
+use crate::steps::classify::{BATCH, Bucket, Kind, jump};
 use crate::steps::crew::{Pulse, Stopped};
 
 /// The most nodes on a path. Each level costs the strings that reach it a word and a search.
@@ -83,7 +83,7 @@ impl<'w> TrieMemory<'w> {
         let Shape { buckets, jump, .. } = *most;
         // A node of `k` splitters has more than `2k` targets, and pads them to at most `2k`.
         let padded = buckets + buckets / NODE_BUCKETS;
-        assert!(padded < usize::from(NODE));
+        assert!(padded < usize::from(NODE), "too many buckets for 15-bit bucket numbers");
         Self {
             sample: arena.stack(most.samples()),
             nodes: arena.stack(buckets / NODE_BUCKETS + 1),
@@ -135,7 +135,9 @@ impl<'w> TrieMemory<'w> {
             path.push(Visit { done: visit.done + 1, from: run.end, ..visit });
             let depth = depth + code.covers(word);
             let grows = run.len() >= heavy && !code.ends(word) && !shape.relative;
-            if grows && spare >= NODE_BUCKETS && path.room() > 0 {
+            // Where a node passes on nearly all of its strings, more levels would fare no better.
+            let stalls = path.len() > 2 && run.len() > samples - samples / 8;
+            if grows && !stalls && spare >= NODE_BUCKETS && path.room() > 0 {
                 spare -= NODE_BUCKETS;
                 self.targets[2 * at + 1] = self.nodes.len() as u16 | NODE;
                 path.push(self.add_node(
@@ -208,13 +210,16 @@ impl<'w> TrieMemory<'w> {
         if shape.relative {
             self.add_bytes(keys.bytes(middle, shape.depth, self.bytes.room()));
         } else if shape.words.is_empty() {
-            let others = self.sample[run.clone()].iter().map(|sample| &items[sample.index]);
-            let shared = common_prefix_of_all(keys, middle, others, shape.depth, self.bytes.room());
+            let mut shared = self.bytes.room();
+            for chunk in self.sample[run.clone()].chunks(BATCH) {
+                let others = chunk.iter().map(|sample| &items[sample.index]);
+                shared = common_prefix_of_all(keys, middle, others, shape.depth, shared);
+                pulse.scanned(shared * chunk.len())?;
+            }
             if shared >= LEAST_PREFIX[self.nodes.len().min(1)] {
                 self.add_bytes(keys.bytes(middle, shape.depth, shared));
                 prefix_len = self.bytes.len() - prefix_start;
             }
-            pulse.scanned(shared * run.len())?;
         }
 
         let (depth, sample) = (shape.depth + prefix_len, &mut self.sample[run.clone()]);

@@ -1,0 +1,68 @@
+//! Calls the caller's progress function, and keeps its panics out of the sort.
+
+use core::ops::ControlFlow;
+
+use crate::steps::crew::{Control, Pulse};
+
+pub(crate) type Progress<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
+
+/// Runs `sort`, of `count` items, with the calling thread's pulse.
+///
+/// The pulse also beats while items are in transit, where a panic would lose them. So a panic in
+/// `progress` stops the sort, and goes on when the sort has ended.
+#[inline]
+pub(super) fn watch<R>(
+    count: usize,
+    progress: Option<Progress>,
+    sort: impl FnOnce(&mut Pulse) -> R,
+) -> R {
+    let control = Control::new(count, progress.is_some());
+    let mut panic = None;
+    let mut shielded = progress.map(|progress| {
+        let panic = &mut panic;
+        move |done| shield(panic, || progress(done).is_break())
+    });
+    let result = sort(&mut Pulse::new(&control, shielded.as_mut().map(|report| report as _)));
+    resume(panic);
+    result
+}
+
+#[cfg(not(feature = "std"))]
+use aborting::{resume, shield};
+#[cfg(feature = "std")]
+use catching::{resume, shield};
+
+#[cfg(feature = "std")]
+mod catching {
+    use std::panic::{self, AssertUnwindSafe};
+
+    type Payload = std::boxed::Box<dyn core::any::Any + Send>;
+
+    pub(super) fn shield(panic: &mut Option<Payload>, stops: impl FnOnce() -> bool) -> bool {
+        panic::catch_unwind(AssertUnwindSafe(stops)).unwrap_or_else(|payload| {
+            *panic = Some(payload);
+            true
+        })
+    }
+
+    pub(super) fn resume(panic: Option<Payload>) {
+        if let Some(payload) = panic {
+            panic::resume_unwind(payload);
+        }
+    }
+}
+
+/// Without `std` a panic cannot be caught, so it must not unwind at all.
+#[cfg(not(feature = "std"))]
+mod aborting {
+    use core::convert::Infallible;
+
+    pub(super) fn shield(_: &mut Option<Infallible>, stops: impl FnOnce() -> bool) -> bool {
+        let second_panic = crate::platform::Finally(|| panic!("the progress function panicked"));
+        let stops = stops();
+        core::mem::forget(second_panic);
+        stops
+    }
+
+    pub(super) fn resume(_: Option<Infallible>) {}
+}

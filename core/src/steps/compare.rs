@@ -1,0 +1,41 @@
+//! Comparisons of whole strings, which can be stopped however long the strings are.
+
+use core::cmp::Ordering;
+
+use super::crew::{Pulse, Stopped};
+use crate::keys::{Keys, common_prefix};
+
+/// Bytes compared between two beats: some tens of microseconds.
+const PIECE: usize = 1 << 20;
+
+/// The length of the common prefix of two strings that share `depth` bytes.
+pub(crate) fn lcp<K: Keys>(
+    keys: &K,
+    pair: [&K::Item; 2],
+    mut depth: usize,
+    pulse: &mut Pulse,
+) -> Result<usize, Stopped> {
+    loop {
+        let more = common_prefix(keys, pair, depth, PIECE);
+        depth += more;
+        pulse.scanned(more)?;
+        if more < PIECE {
+            return Ok(depth);
+        }
+    }
+}
+
+/// The order of two strings that share `depth` bytes.
+#[inline(always)]
+pub(crate) fn order<K: Keys>(
+    keys: &K,
+    [a, b]: [&K::Item; 2],
+    mut depth: usize,
+    pulse: &mut Pulse,
+) -> Result<Ordering, Stopped> {
+    // One call of `strcmp` is twice as fast, but says nothing of how long it took.
+    if pulse.is_watched() {
+        depth = lcp(keys, [a, b], depth, pulse)?;
+    }
+    Ok(keys.compare(a, b, depth))
+}
