@@ -2,7 +2,7 @@
 
 #[cfg(all(feature = "std", unix))]
 mod posix;
-#[cfg(all(feature = "std", any(test, not(unix))))]
+#[cfg(all(feature = "std", any(all(test, not(loom)), not(unix))))]
 mod standard;
 
 #[cfg(all(feature = "std", unix))]

@@ -1,0 +1,120 @@
+//! Any keys, options, thresholds and thread count, against the standard sort.
+
+#![no_main]
+
+use std::ffi::{CStr, CString};
+
+use arbitrary::Arbitrary;
+use libfuzzer_sys::fuzz_target;
+use pss_core::{Algorithm, Options, Tuning};
+
+#[derive(Arbitrary, Debug)]
+struct Case {
+    algorithm: u8,
+    threads: u8,
+    portable: bool,
+    lcp: bool,
+    memory_limit: Option<u16>,
+    thresholds: [u8; 10],
+    edits: Vec<Edit>,
+}
+
+/// Makes strings from an earlier one, so that a short input gives many that share long prefixes.
+#[derive(Arbitrary, Debug)]
+struct Edit {
+    parent: u8,
+    cut: u8,
+    byte: u8,
+    repeat: u8,
+    variants: u8,
+}
+
+impl Case {
+    fn strings(&self) -> Vec<Vec<u8>> {
+        let mut strings = vec![Vec::new()];
+        for edit in self.edits.iter().take(60) {
+            let mut string = strings[strings.len() - 1 - usize::from(edit.parent) % strings.len()].clone();
+            string.truncate(string.len().saturating_sub(edit.cut.into()).min(600));
+            string.extend(vec![edit.byte; edit.repeat.into()]);
+            for variant in 0..=edit.variants % 32 {
+                let mut string = string.clone();
+                match edit.variants / 32 {
+                    0 => {}
+                    1 => string.extend(vec![edit.byte; variant.into()]),
+                    width => string.extend((1..width).map(|i| variant.wrapping_mul(i.wrapping_mul(37)))),
+                }
+                strings.push(string);
+            }
+        }
+        strings
+    }
+
+    fn tuning(&self) -> Tuning {
+        let [a, b, c, d, e, f, g, h, i, j] = self.thresholds.map(|value| usize::from(value) + 1);
+        Tuning {
+            cached: a * (1 + j % 3),
+            radix_cached: b,
+            bucket: c,
+            splitters: 1 + d / 4,
+            oversampling: 1 + e % 5,
+            block_bytes: 2 * f,
+            prefix_bytes: g,
+            least_jump: 4 * h,
+            per_thread: i,
+            least_shared: e,
+            queue: 1 + j % 8,
+            misses: 1 + (j / 64) as u8,
+        }
+    }
+
+    fn options<'a>(&self, tuning: &'a Tuning) -> Options<'a> {
+        use Algorithm::*;
+        let algorithms = [Auto, S5Unroll, S5Equal, MkqsCached, Radix8, Radix16, Mkqs, Trie];
+        Options::new()
+            .algorithm(algorithms[usize::from(self.algorithm) % algorithms.len()])
+            .threads(1 + usize::from(self.threads % 4))
+            .portable(self.portable)
+            .memory_limit(self.memory_limit.map_or(usize::MAX, |limit| usize::from(limit) * 4))
+            .tuning(tuning)
+    }
+
+    fn check(&self, input: &[&[u8]], result: &[&[u8]], lcp: &[usize]) {
+        let identities = |strings: &[&[u8]]| {
+            let mut all: Vec<_> = strings.iter().map(|string| string.as_ptr_range()).collect();
+            all.sort_by_key(|range| (range.start, range.end));
+            all
+        };
+        assert_eq!(identities(input), identities(result));
+        let mut expected = input.to_vec();
+        expected.sort();
+        assert_eq!(result, expected);
+        for i in (0..result.len()).filter(|_| self.lcp) {
+            let before = if i == 0 { &[] } else { result[i - 1] };
+            assert_eq!(lcp[i], before.iter().zip(result[i]).take_while(|(a, b)| a == b).count());
+        }
+    }
+}
+
+fuzz_target!(|case: Case| {
+    let (strings, tuning) = (case.strings(), case.tuning());
+    let mut lcp = vec![usize::MAX; strings.len()];
+
+    // Each string has a block of its exact size, so that the sanitizer sees any read beyond it.
+    let blocks: Vec<Box<[u8]>> = strings.iter().map(|string| string[..].into()).collect();
+    let input: Vec<_> = blocks.iter().map(|block| &**block).collect();
+    let mut result = input.clone();
+    pss_core::sort_with(&mut result, case.lcp.then_some(&mut lcp), case.options(&tuning)).unwrap();
+    case.check(&input, &result, &lcp);
+
+    let without_nul = |string: &Vec<u8>| string.iter().map(|&byte| byte.max(1)).collect::<Vec<_>>();
+    let blocks: Vec<_> = strings.iter().map(|string| CString::new(without_nul(string)).unwrap()).collect();
+    let input: Vec<_> = blocks.iter().map(|block| block.as_bytes()).collect();
+    let mut pointers: Vec<_> = blocks.iter().map(|block| block.as_ptr()).collect();
+    // SAFETY: these are C strings, and outlive their use.
+    let result: Vec<_> = unsafe {
+        let lcp = case.lcp.then_some(&mut lcp[..]);
+        pss_core::sort_c_strings(&mut pointers, lcp, case.options(&tuning)).unwrap();
+        pointers.iter().map(|&string| CStr::from_ptr(string).to_bytes()).collect()
+    };
+    case.check(&input, &result, &lcp);
+});
