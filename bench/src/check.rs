@@ -60,13 +60,20 @@ fn fingerprint(strings: &[Pointer]) -> u64 {
     strings.iter().map(hash).fold(0, u64::wrapping_add)
 }
 
-/// Checks the result of sorting `original` in calls of `call_size`.
-pub fn verify(original: &[Pointer], result: &[Pointer], call_size: usize) -> Result<()> {
+/// Checks the result of sorting `original` in calls of `call_size`, each for `limit` results.
+pub fn verify(
+    original: &[Pointer],
+    result: &[Pointer],
+    call_size: usize,
+    limit: usize,
+) -> Result<()> {
     ensure!(original.len() == result.len(), "the result has another length than the input");
     let threads = if call_size < 1 << 20 { 1 } else { std::thread::available_parallelism()?.get() };
     for (original, result) in original.chunks(call_size).zip(result.chunks(call_size)) {
         ensure!(fingerprint(original) == fingerprint(result), "the result is not a permutation");
-        ensure!(in_order(result, threads), "the result is not in order");
+        let (first, rest) = result.split_at(limit.min(result.len()));
+        let follows = |string: &Pointer| first[first.len() - 1].compare(*string) <= 0;
+        ensure!(in_order(first, threads) && rest.iter().all(follows), "the result is not in order");
     }
     Ok(())
 }
@@ -78,8 +85,10 @@ mod tests {
     #[test]
     fn finds_disorder_and_lost_items() {
         let [a, b, c] = [c"a", c"b", c"\xff"].map(|string| Pointer(string.as_ptr()));
-        let error = |result: &[Pointer]| verify(&[c, b, a], result, 3).unwrap_err().to_string();
-        assert!(verify(&[c, b, a], &[a, b, c], 3).is_ok());
+        let error = |result: &[Pointer]| verify(&[c, b, a], result, 3, 3).unwrap_err().to_string();
+        assert!(verify(&[c, b, a], &[a, b, c], 3, 3).is_ok());
+        assert!(verify(&[c, b, a], &[a, c, b], 3, 1).is_ok());
+        assert!(verify(&[c, b, a], &[b, c, a], 3, 1).is_err());
         assert_eq!(error(&[a, c, b]), "the result is not in order");
         assert_eq!(error(&[a, a, c]), "the result is not a permutation");
         assert!(!in_order(&[a, c, b, b], 2) && in_order(&[a, b, b, c], 3));

@@ -1,6 +1,7 @@
 //! Measures pss beside other sorters. `--help` lists the options.
 
 mod check;
+mod columns;
 mod inputs;
 mod isolate;
 mod libraries;

@@ -19,7 +19,7 @@ pub fn report(input: &Input, thread_counts: &[usize]) -> Result<()> {
         let mut strings = input.pointers();
         let sort = || sorters::sort_pointers(&mut strings, None, Options::new().threads(threads));
         let (stats, times) = probe::measure(sort);
-        check::verify(&input.pointers(), &strings, strings.len())?;
+        check::verify(&input.pointers(), &strings, strings.len(), usize::MAX)?;
         let [serial, shared, longest] =
             [times.serial, times.shared, times.longest].map(|time| time.as_secs_f64() * 1e3);
         let (threads, total) = (stats?.threads, serial + shared);

@@ -9,6 +9,7 @@ use rayon::slice::ParallelSliceMut;
 use stringzilla::sz;
 
 use crate::check::{self, Pointer};
+use crate::columns::TextColumn;
 use crate::inputs::Input;
 use crate::isolate::{Measurement, timed};
 use crate::libraries;
@@ -29,8 +30,11 @@ const OTHERS: [&str; 7] =
 
 pub fn help() -> String {
     format!(
-        "Our sorters: {}\n  Each takes the suffixes +lcp, +portable, +slices and +8mib (a memory limit).\n\
-         Others: {}\n  The floor only checks a sorted result.",
+        "Our sorters: {}\n  Each takes the suffixes +lcp, +portable, +8mib (a memory limit), +top100, +stable,\n  \
+         and +slices or +argsort.\n\
+         Others: {}\n  The floor only checks a sorted result.\n\
+         Only when named: polars and duckdb (with pyarrow and numpy, in the `python3` on the PATH),\n  \
+         and arrow-rs (with the cargo feature `arrow`)",
         ALGORITHMS.map(|pair| pair.0).join(", "),
         OTHERS.join(", ")
     )
@@ -42,6 +46,9 @@ struct Ours {
     lcp: bool,
     portable: bool,
     slices: bool,
+    argsort: bool,
+    stable: bool,
+    top: bool,
     limited: bool,
 }
 
@@ -53,6 +60,8 @@ enum Method {
     SortUnstable,
     Qsort,
     Floor,
+    ArrowRs,
+    Python,
 }
 
 pub struct Sorter {
@@ -97,6 +106,8 @@ impl Sorter {
             "sort_unstable" => Method::SortUnstable,
             "qsort" => Method::Qsort,
             "floor" => Method::Floor,
+            "arrow-rs" => Method::ArrowRs,
+            "polars" | "duckdb" => Method::Python,
             _ => Method::Ours(Ours::parse(name)?),
         };
         Ok(Self { name: name.to_owned(), method })
@@ -111,8 +122,8 @@ impl Sorter {
         let parallel = match self.method {
             Method::Ours(ours) => ours.algorithm != Algorithm::Mkqs,
             Method::Library { parallel, .. } => parallel,
-            Method::Rayon | Method::Floor => true,
-            Method::StringZilla | Method::SortUnstable | Method::Qsort => false,
+            Method::Rayon | Method::Floor | Method::Python => true,
+            Method::StringZilla | Method::SortUnstable | Method::Qsort | Method::ArrowRs => false,
         };
         if parallel { asked } else { &[1] }.iter().copied()
     }
@@ -131,6 +142,9 @@ impl Ours {
                 "lcp" => ours.lcp = true,
                 "portable" => ours.portable = true,
                 "slices" => ours.slices = true,
+                "argsort" => ours.argsort = true,
+                "stable" => ours.stable = true,
+                "top100" => ours.top = true,
                 "8mib" => ours.limited = true,
                 _ => bail!("{name} has an unknown suffix\n{}", help()),
             }
@@ -138,8 +152,13 @@ impl Ours {
         Ok(ours)
     }
 
+    fn limit(self) -> usize {
+        if self.top { 100 } else { usize::MAX }
+    }
+
     fn options(self, threads: usize) -> Options<'static> {
         let options = Options::new().algorithm(self.algorithm).portable(self.portable);
+        let options = options.stable(self.stable).limit(self.limit());
         options.threads(threads).memory_limit(if self.limited { 8 << 20 } else { usize::MAX })
     }
 }
@@ -172,6 +191,11 @@ impl Job<'_> {
             Method::Ours(ours) => {
                 let mut lcp =
                     vec![1; if ours.lcp { self.call_size.min(self.input.count()) } else { 0 }];
+                if ours.argsort {
+                    return self.on_column(|column| {
+                        column.argsort(self.call_size, &mut lcp, || ours.options(threads))
+                    });
+                }
                 if ours.slices {
                     return self.on_slices(|strings| {
                         let lcp = lcp.get_mut(..strings.len());
@@ -211,6 +235,8 @@ impl Job<'_> {
                 qsort(strings);
                 Ok(())
             }),
+            Method::ArrowRs => self.on_column(|column| column.arrow_rs()),
+            Method::Python => self.on_column(|column| column.python(&self.sorter.name, threads)),
             Method::Floor => {
                 let mut strings = self.input.pointers();
                 for call in strings.chunks_mut(self.call_size) {
@@ -227,7 +253,9 @@ impl Job<'_> {
     }
 
     fn verify(&self, result: &[Pointer]) -> Result<()> {
-        check::verify(&self.input.pointers(), result, self.call_size)
+        let limit =
+            if let Method::Ours(ours) = self.sorter.method { ours.limit() } else { usize::MAX };
+        check::verify(&self.input.pointers(), result, self.call_size, limit)
     }
 
     fn on_pointers(&self, sort: impl FnMut(&mut [Pointer]) -> Result<()>) -> Result<Measurement> {
@@ -251,10 +279,28 @@ impl Job<'_> {
         let mut order = vec![1; strings.len()];
         let mut calls = strings.chunks(size).zip(order.chunks_mut(size));
         let measurement = timed(|| calls.try_for_each(|(strings, order)| sort(strings, order)))?;
-        let pointer =
-            |(i, &index): (usize, &usize)| Pointer(strings[i - i % size + index].as_ptr().cast());
-        self.verify(&order.iter().enumerate().map(pointer).collect::<Vec<_>>())
-            .map(|()| measurement)
+        self.verify_order(order.into_iter()).map(|()| measurement)
+    }
+
+    fn on_column(
+        &self,
+        sort: impl FnOnce(TextColumn) -> Result<(Measurement, Vec<u64>)>,
+    ) -> Result<Measurement> {
+        ensure!(
+            self.sorter.is_ours() || self.call_size >= self.input.count(),
+            "it takes no --call-size"
+        );
+        let (measurement, order) = sort(TextColumn::new(&self.input.slices())?)?;
+        self.verify_order(order.into_iter().map(|row| row as usize)).map(|()| measurement)
+    }
+
+    /// The indices count from the start of each call.
+    fn verify_order(&self, order: impl Iterator<Item = usize>) -> Result<()> {
+        let strings = self.input.pointers();
+        let result = order
+            .enumerate()
+            .map(|(i, index)| strings.get(i - i % self.call_size + index).copied());
+        self.verify(&result.collect::<Option<Vec<_>>>().context("an index is out of range")?)
     }
 }
 

@@ -17,8 +17,7 @@ fn printed(bytes: &[u8]) -> &str {
 #[test]
 fn every_input_and_sorter_gives_a_row_and_a_bar() {
     let folder = tempfile::tempdir().unwrap();
-    let sorters =
-        "auto,trie+lcp+slices+portable+8mib,mkqs,rayon,stringzilla,sort_unstable,qsort,floor";
+    let sorters = "auto,trie+lcp+slices+portable+8mib,mkqs+argsort+top100,rayon,stringzilla,sort_unstable,qsort,floor";
     let arguments =
         format!("--inputs paper,database,shapes --count 300 --threads 2 --sorters {sorters}");
     let output = bench(folder.path(), &arguments);

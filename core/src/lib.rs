@@ -10,6 +10,7 @@
 //! ```
 //!
 //! [`sort_with`] takes [`Options`], and can also give the lengths of common prefixes.
+//! [`argsort`] gives the order of a [`Column`]'s rows instead of moving anything.
 //!
 //! # Without `std`
 //! With default features off, the crate needs neither `std` nor an allocator. It then sorts in
@@ -30,9 +31,13 @@ mod steps;
 #[cfg(all(test, not(loom)))]
 mod tests;
 
-pub use api::{Algorithm, Error, Options, Stats, sort, sort_c_strings, sort_with, workspace_size};
+pub use api::{Algorithm, Error, Options, Stats};
+pub use api::{argsort, argsort_rows, argsort_workspace_size};
+pub use api::{sort, sort_c_strings, sort_raw_slices, sort_with, workspace_size};
+
 #[cfg(fuzzing)]
 pub use driver::Tuning;
+pub use keys::{Column, Offsets, RawSlice};
 pub use scheduler::Threads;
 
 #[cfg(feature = "probe")]

@@ -18,19 +18,33 @@ pub(crate) fn addressable<T>(count: usize) -> Result<usize, Failure> {
     count.checked_mul(size_of::<T>()).filter(fits).ok_or(Failure(PSS_ERROR_COUNT))
 }
 
-/// # Safety
-/// `start` is NULL, or points to `count` elements that nobody else uses meanwhile.
+/// A pointer that a slice of `count` can be made from.
 #[inline]
-pub(crate) unsafe fn array<'a, T>(start: *mut T, count: usize) -> Result<&'a mut [T], Failure> {
+fn checked<T>(start: *const T, count: usize) -> Result<*mut T, Failure> {
     if count == 0 {
-        return Ok(&mut []);
+        return Ok(std::ptr::dangling_mut());
     }
     if start.is_null() {
         return Err(Failure(PSS_ERROR_NULL_ARRAY));
     }
     start.addr().checked_add(addressable::<T>(count)?).ok_or(Failure(PSS_ERROR_COUNT))?;
-    // SAFETY: the caller's promise, and the checks above.
-    Ok(unsafe { slice::from_raw_parts_mut(start, count) })
+    Ok(start.cast_mut())
+}
+
+/// # Safety
+/// `start` is NULL, or points to `count` elements that nobody else uses meanwhile.
+#[inline]
+pub(crate) unsafe fn array<'a, T>(start: *mut T, count: usize) -> Result<&'a mut [T], Failure> {
+    // SAFETY: the caller's promise.
+    Ok(unsafe { slice::from_raw_parts_mut(checked(start, count)?, count) })
+}
+
+/// # Safety
+/// `start` is NULL, or points to `count` elements that nobody changes meanwhile.
+#[inline]
+pub(crate) unsafe fn constant<'a, T>(start: *const T, count: usize) -> Result<&'a [T], Failure> {
+    // SAFETY: the caller's promise.
+    Ok(unsafe { slice::from_raw_parts(checked(start, count)?, count) })
 }
 
 /// Like `array`, but NULL means that the caller does not want it.

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use pss_core::{Error, Options, Stats};
 
-use crate::arguments::array;
+use crate::arguments::{array, optional};
 use crate::options::pss_options;
 use crate::pool::Pool;
 use crate::stats::report;
@@ -33,13 +33,14 @@ unsafe impl GlobalAlloc for Allocator<'_> {
     }
 }
 
-/// Runs `operation` with all that `given` asks for, and reports its statistics.
+/// Runs `operation`, on `count` items, with all that `given` asks for, and reports its statistics.
 ///
 /// # Safety
 /// The pointers and callbacks in `given` are as its fields' documentation says.
 #[inline]
 pub(crate) unsafe fn call(
     given: &pss_options,
+    count: usize,
     operation: impl FnOnce(Options) -> Result<Stats, Error>,
 ) -> Result<(), Failure> {
     let mut options = given.convert()?;
@@ -47,6 +48,11 @@ pub(crate) unsafe fn call(
         // SAFETY: the caller's promise.
         options =
             options.workspace(unsafe { array(given.workspace.cast(), given.workspace_size) }?);
+    }
+
+    // SAFETY: the caller's promise.
+    if let Some(starts) = unsafe { optional(given.group_starts, count) }? {
+        options = options.group_starts(starts);
     }
 
     let allocator = Allocator(given);

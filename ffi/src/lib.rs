@@ -5,12 +5,16 @@
 
 #![allow(non_camel_case_types, reason = "the names are C's")]
 
+pub mod argsort;
+pub mod arrow;
 pub mod options;
 pub mod sort;
 pub mod stats;
 pub mod status;
 pub mod version;
+pub mod workspace;
 
 mod arguments;
+mod column;
 mod host;
 mod pool;

@@ -9,7 +9,7 @@ use crate::arguments::struct_size;
 use crate::stats::pss_stats;
 use crate::status::{
     Failure, PSS_ERROR_THREADS, PSS_ERROR_UNKNOWN_ALGORITHM, PSS_ERROR_UNKNOWN_FIELD,
-    PSS_ERROR_UNKNOWN_FLAG,
+    PSS_ERROR_UNKNOWN_FLAG, PSS_ERROR_UNSUPPORTED_OPTION,
 };
 
 /// Sample sort in place, which adapts each step to its sample. The default.
@@ -47,7 +47,20 @@ pub(crate) fn algorithm_code(algorithm: Algorithm) -> c_int {
 /// A flag: leave the CPU's optional vector instructions unused.
 pub const PSS_PORTABLE: c_uint = 1 << 0;
 
-const KNOWN_FLAGS: usize = PSS_PORTABLE as usize;
+/// A flag: equal keys keep their order. An argsort always does this. The other sorts need a copy
+/// of each item and eight bytes more; without that memory they are many times slower.
+pub const PSS_STABLE: c_uint = 1 << 1;
+/// A flag: the largest key comes first. That changes neither stability nor where nulls go.
+pub const PSS_DESCENDING: c_uint = 1 << 2;
+/// A flag for an argsort: nulls come first.
+pub const PSS_NULLS_FIRST: c_uint = 1 << 3;
+/// A flag: `A` to `Z` count as `a` to `z`, as in SQLite's NOCASE. LCP values and groups follow suit.
+pub const PSS_IGNORE_ASCII_CASE: c_uint = 1 << 4;
+/// A flag for an argsort: `order` already holds `row_count` rows, and only those are sorted. Rows
+/// with equal keys keep the order that they were given in. Outputs have `row_count` elements.
+pub const PSS_GIVEN_ROWS: c_uint = 1 << 5;
+
+const KNOWN_FLAGS: usize = (2 * PSS_GIVEN_ROWS - 1) as usize;
 
 /// Work for one of the host's threads: see `submit` in `pss_options`.
 pub type pss_work = unsafe extern "C" fn(argument: *mut c_void);
@@ -100,6 +113,14 @@ pub struct pss_options {
     pub progress: Option<unsafe extern "C" fn(context: *mut c_void, done: f64) -> c_int>,
     /// Passed to `progress`.
     pub progress_context: *mut c_void,
+    /// If not 0, only this many results are wanted. The other items follow them in any order, and
+    /// their places in other outputs may hold anything.
+    pub limit: usize,
+    /// If not NULL, an output with an element for each item: 1 where a group of equal keys starts,
+    /// else 0. Nulls are one group.
+    pub group_starts: *mut u8,
+    /// See `PSS_GIVEN_ROWS`.
+    pub row_count: usize,
 }
 
 impl pss_options {
@@ -132,6 +153,17 @@ impl pss_options {
         Ok(options)
     }
 
+    fn has(&self, flag: c_uint) -> bool {
+        self.flags & flag as usize != 0
+    }
+
+    /// Clears a flag that the caller honours itself, and says whether it was set.
+    pub(crate) fn take_flag(&mut self, flag: c_uint) -> bool {
+        let was_set = self.has(flag);
+        self.flags &= !(flag as usize);
+        was_set
+    }
+
     /// The options that are plain values.
     #[inline]
     pub(crate) fn convert<'a>(&self) -> Result<Options<'a>, Failure> {
@@ -141,10 +173,19 @@ impl pss_options {
         if self.flags & !KNOWN_FLAGS != 0 {
             return Err(Failure(PSS_ERROR_UNKNOWN_FLAG));
         }
+        if self.has(PSS_GIVEN_ROWS) || self.row_count > 0 {
+            return Err(Failure(PSS_ERROR_UNSUPPORTED_OPTION));
+        }
+        let or_unlimited = |limit: usize| if limit == 0 { usize::MAX } else { limit };
         Ok(Options::new()
             .threads(threads)
             .algorithm(*algorithm)
-            .portable(self.flags & PSS_PORTABLE as usize != 0)
-            .memory_limit(if self.memory_limit == 0 { usize::MAX } else { self.memory_limit }))
+            .portable(self.has(PSS_PORTABLE))
+            .stable(self.has(PSS_STABLE))
+            .descending(self.has(PSS_DESCENDING))
+            .nulls_first(self.has(PSS_NULLS_FIRST))
+            .ignore_ascii_case(self.has(PSS_IGNORE_ASCII_CASE))
+            .limit(or_unlimited(self.limit))
+            .memory_limit(or_unlimited(self.memory_limit)))
     }
 }

@@ -1,12 +1,12 @@
 //! The sorts.
 
-use std::ffi::{c_char, c_int};
+use std::ffi::{c_char, c_int, c_void};
 use std::ptr;
 
-use crate::arguments::{addressable, array, optional};
+use crate::arguments::{array, optional};
 use crate::host;
 use crate::options::pss_options;
-use crate::status::{Failure, PSS_ERROR_UNKNOWN_OPERATION, guard};
+use crate::status::{Failure, guard};
 
 /// Sorts `count` NUL-terminated strings, by moving the pointers.
 ///
@@ -55,34 +55,35 @@ unsafe fn sort_strings(
     // SAFETY: the caller's promise.
     unsafe {
         let (strings, lcp) = (array(strings.cast(), count)?, optional(lcp, count)?);
-        host::call(options, |options| pss_core::sort_c_strings(strings, lcp, options))
+        host::call(options, count, |options| pss_core::sort_c_strings(strings, lcp, options))
     }
 }
 
-/// For `pss_workspace_size`: `pss_sort_with`.
-pub const PSS_OPERATION_SORT: c_int = 0;
+/// A key of known length, which may hold any byte.
+#[repr(C)]
+pub struct pss_slice {
+    /// Its first byte. It may be NULL if `size` is 0.
+    pub data: *const c_void,
+    /// Its length in bytes.
+    pub size: usize,
+}
 
-/// Sets `*size` to the size of workspace with which an operation on `count` items runs as
-/// `options` ask, with or without an LCP array.
+/// Like `pss_sort_with`, for keys of known length.
 ///
 /// # Safety
-/// `size` points to a `size_t`.
+/// `keys` points to `count` slices, and each of those to its `size` bytes.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pss_workspace_size(
-    operation: c_int,
+pub unsafe extern "C" fn pss_sort_slices(
+    keys: *mut pss_slice,
     count: usize,
+    lcp: *mut usize,
     options: *const pss_options,
-    size: *mut usize,
 ) -> c_int {
-    guard(|| {
-        // SAFETY: the caller's promise.
-        let (given, size) = unsafe { (pss_options::read(options)?, array(size, 1)?) };
-        addressable::<usize>(count)?;
-        let options = given.convert()?;
-        size[0] = match operation {
-            PSS_OPERATION_SORT => pss_core::workspace_size::<*const c_char>(count, &options),
-            _ => return Err(Failure(PSS_ERROR_UNKNOWN_OPERATION)),
-        };
-        Ok(())
+    // SAFETY: the caller's promise. The core's slice has the same layout.
+    guard(|| unsafe {
+        let (keys, lcp) = (array(keys.cast(), count)?, optional(lcp, count)?);
+        host::call(&pss_options::read(options)?, count, |options| {
+            pss_core::sort_raw_slices(keys, lcp, options)
+        })
     })
 }

@@ -13,7 +13,7 @@ pub const PSS_ERROR_NULL_ARRAY: c_int = 1;
 pub const PSS_ERROR_NULL_STRING: c_int = 2;
 /// The number of threads is negative.
 pub const PSS_ERROR_THREADS: c_int = 3;
-/// The count is larger than any array in memory can be.
+/// A count or a size is larger than any array in memory can be.
 pub const PSS_ERROR_COUNT: c_int = 4;
 /// The `size` field of a struct makes no sense.
 pub const PSS_ERROR_STRUCT_SIZE: c_int = 5;
@@ -31,6 +31,26 @@ pub const PSS_ERROR_CANCELLED: c_int = 10;
 pub const PSS_ERROR_ALLOCATOR: c_int = 11;
 /// The operation is not a `PSS_OPERATION_` value that this version knows.
 pub const PSS_ERROR_UNKNOWN_OPERATION: c_int = 12;
+/// The options set something that this function cannot honour.
+pub const PSS_ERROR_UNSUPPORTED_OPTION: c_int = 13;
+/// The width of an offset is neither 4 nor 8 bytes.
+pub const PSS_ERROR_OFFSET_WIDTH: c_int = 14;
+/// The column's offsets decrease, or are negative.
+pub const PSS_ERROR_OFFSETS_DECREASE: c_int = 15;
+/// An offset lies past the end of the column's bytes.
+pub const PSS_ERROR_OFFSET_PAST_END: c_int = 16;
+/// A view points outside the column's buffers.
+pub const PSS_ERROR_VIEW_OUT_OF_RANGE: c_int = 17;
+/// A dictionary index is out of range.
+pub const PSS_ERROR_INDEX_OUT_OF_RANGE: c_int = 18;
+/// One of the given rows is not in the column.
+pub const PSS_ERROR_ROW_OUT_OF_RANGE: c_int = 19;
+/// The Arrow type is not one of strings or binary, nor a dictionary of such.
+pub const PSS_ERROR_ARROW_TYPE: c_int = 20;
+/// The Arrow schema or array has been released.
+pub const PSS_ERROR_ARROW_RELEASED: c_int = 21;
+/// The Arrow array has a negative size, or lacks a buffer or field that its type needs.
+pub const PSS_ERROR_ARROW_MALFORMED: c_int = 22;
 
 /// A sentence that names the cause of `code`. The string is static, and never NULL.
 #[unsafe(no_mangle)]
@@ -40,7 +60,7 @@ pub extern "C" fn pss_strerror(code: c_int) -> *const c_char {
         PSS_ERROR_NULL_ARRAY => c"An array is NULL, but its count is not 0.",
         PSS_ERROR_NULL_STRING => c"One of the strings is NULL.",
         PSS_ERROR_THREADS => c"The number of threads is negative.",
-        PSS_ERROR_COUNT => c"The count is larger than any array in memory can be.",
+        PSS_ERROR_COUNT => c"A count or a size is larger than any array in memory can be.",
         PSS_ERROR_STRUCT_SIZE => {
             c"The size field of a struct is wrong: initialise it with its PSS_*_INIT macro."
         }
@@ -53,6 +73,22 @@ pub extern "C" fn pss_strerror(code: c_int) -> *const c_char {
         PSS_ERROR_CANCELLED => c"The progress callback cancelled the call.",
         PSS_ERROR_ALLOCATOR => c"The options set only one of allocate and release.",
         PSS_ERROR_UNKNOWN_OPERATION => c"The operation is one that this version of pss lacks.",
+        PSS_ERROR_UNSUPPORTED_OPTION => {
+            c"The options set something that this function cannot honour."
+        }
+        PSS_ERROR_OFFSET_WIDTH => c"The width of an offset is neither 4 nor 8 bytes.",
+        PSS_ERROR_OFFSETS_DECREASE => c"The column's offsets decrease, or are negative.",
+        PSS_ERROR_OFFSET_PAST_END => c"An offset lies past the end of the column's bytes.",
+        PSS_ERROR_VIEW_OUT_OF_RANGE => c"A view points outside the column's buffers.",
+        PSS_ERROR_INDEX_OUT_OF_RANGE => c"A dictionary index is out of range.",
+        PSS_ERROR_ROW_OUT_OF_RANGE => c"One of the given rows is not in the column.",
+        PSS_ERROR_ARROW_TYPE => {
+            c"The Arrow type is not one of strings or binary, nor a dictionary of such."
+        }
+        PSS_ERROR_ARROW_RELEASED => c"The Arrow schema or array has been released.",
+        PSS_ERROR_ARROW_MALFORMED => {
+            c"The Arrow array has a negative size, or lacks a buffer or field that its type needs."
+        }
         _ => c"The code is not one that this version of pss returns.",
     };
     sentence.as_ptr()
@@ -66,6 +102,13 @@ impl From<Error> for Failure {
         Self(match error {
             Error::NullString => PSS_ERROR_NULL_STRING,
             Error::Cancelled => PSS_ERROR_CANCELLED,
+            Error::Count => PSS_ERROR_COUNT,
+            Error::Unsupported => PSS_ERROR_UNSUPPORTED_OPTION,
+            Error::OffsetsDecrease => PSS_ERROR_OFFSETS_DECREASE,
+            Error::OffsetPastEnd => PSS_ERROR_OFFSET_PAST_END,
+            Error::ViewOutOfRange => PSS_ERROR_VIEW_OUT_OF_RANGE,
+            Error::IndexOutOfRange => PSS_ERROR_INDEX_OUT_OF_RANGE,
+            Error::RowOutOfRange => PSS_ERROR_ROW_OUT_OF_RANGE,
             _ => PSS_ERROR_INTERNAL,
         })
     }
@@ -83,7 +126,7 @@ pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> c_int {
 
 /// Keeps a panic from printing. It runs when the library is loaded, and concerns only the
 /// library's own copy of `std`.
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", not(fuzzing)))]
 #[used]
 #[unsafe(link_section = ".init_array")]
 static SILENCE: extern "C" fn() = {

@@ -63,7 +63,7 @@ impl Case {
             per_thread: i,
             least_shared: e,
             queue: 1 + j % 8,
-            misses: 1 + (j / 64) as u8,
+            misses: 1 + (j / 64) as u8, item_bits: 64 - (i % 32) as u32,
         }
     }
 

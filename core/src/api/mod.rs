@@ -1,7 +1,10 @@
 //! The public functions.
 
-mod choose;
+mod argsort;
 mod error;
+mod in_place;
+mod memory;
+mod method;
 mod options;
 mod stats;
 mod watch;
@@ -9,12 +12,15 @@ mod watch;
 use core::ffi::c_char;
 use core::slice;
 
-pub(crate) use choose::run;
+pub use argsort::{argsort, argsort_rows};
 pub use error::Error;
 pub use options::{Algorithm, Options};
 pub use stats::Stats;
 
-use crate::keys::{Bytes, CStrings};
+use crate::driver::Arrays;
+use crate::keys::{Bytes, CStrings, RawKey, RawSlice};
+use crate::platform::Shared;
+use method::Request;
 
 /// Sorts `items` by their bytes, on all the CPUs that the process may use.
 ///
@@ -27,7 +33,10 @@ use crate::keys::{Bytes, CStrings};
 /// assert_eq!(keys, [&b"a"[..], b"a\0", b"a\0b", b"\xff"]);
 /// ```
 pub fn sort<T: AsRef<[u8]> + Send + Sync>(items: &mut [T]) {
-    let result = sort_with(items, None, Options::new());
+    // Going round `sort_with` spares the caller compiling the sorter for each kind of order.
+    let (keys, mut options) = (Bytes::new(), Options::new());
+    let result = arrays(items, None, &mut options)
+        .and_then(|arrays| in_place::sort_unstable(&keys, &keys, arrays, &mut options));
     debug_assert!(result.is_ok(), "the default options leave nothing to fail");
 }
 
@@ -45,13 +54,14 @@ pub fn sort<T: AsRef<[u8]> + Send + Sync>(items: &mut [T]) {
 /// ```
 ///
 /// # Errors
-/// [`Error::LcpLength`] if `lcp` is not as long as `items`, and [`Error::Cancelled`].
+/// [`Error::Length`] if an output is not as long as `items`, [`Error::Unsupported`], and
+/// [`Error::Cancelled`].
 pub fn sort_with<T: AsRef<[u8]> + Send + Sync>(
     items: &mut [T],
     lcp: Option<&mut [usize]>,
     options: Options,
 ) -> Result<Stats, Error> {
-    run(&Bytes::new(), items, lcp, options)
+    in_place::sort(Bytes::new(), items, lcp, options)
 }
 
 /// Like [`sort_with`], for NUL-terminated strings, whose lengths it never measures.
@@ -79,11 +89,59 @@ pub unsafe fn sort_c_strings(
     let (keys, items) = unsafe {
         (CStrings::new(), slice::from_raw_parts_mut(strings.as_mut_ptr().cast(), strings.len()))
     };
-    run(&keys, items, lcp, options)
+    in_place::sort(keys, items, lcp, options)
+}
+
+/// Like [`sort_with`], for keys that are a pointer and a length.
+///
+/// # Errors
+/// As for [`sort_with`]; [`Error::NullString`] for a null pointer with a length; and
+/// [`Error::Count`] for a length above `isize::MAX`.
+///
+/// # Safety
+/// Each key is null, or points to its `size` bytes, which nobody changes meanwhile.
+pub unsafe fn sort_raw_slices(
+    keys: &mut [RawSlice],
+    lcp: Option<&mut [usize]>,
+    options: Options,
+) -> Result<Stats, Error> {
+    // SAFETY: the caller's promise.
+    in_place::sort(Bytes::raw(), unsafe { RawKey::cast(keys) }, lcp, options)
 }
 
 /// The size of [workspace](Options::workspace) with which `count` items of type `T` are sorted as
 /// `options` ask, with or without an LCP array. For C strings, `T` is a pointer.
 pub fn workspace_size<T>(count: usize, options: &Options) -> usize {
-    choose::wanted::<T>(count, options)
+    wanted_size::<T>(count, options, options.stable)
+}
+
+/// Like [`workspace_size`], for an argsort of `count` rows.
+pub fn argsort_workspace_size(count: usize, options: &Options) -> usize {
+    wanted_size::<u64>(count, options, false)
+}
+
+fn wanted_size<T>(count: usize, options: &Options, numbered: bool) -> usize {
+    let size = |lcp| match (Request::new(count, lcp, options), numbered) {
+        (request, true) => in_place::choose_stable::<T>(&request, options.memory_limit).1,
+        (request, false) => request.choose::<T>(options.memory_limit).1,
+    };
+    size(false).max(size(true))
+}
+
+/// Gathers the arrays of a call, and checks their lengths.
+#[inline]
+fn arrays<'a, 'o: 'a, T>(
+    items: &'a mut [T],
+    lcp: Option<&'a mut [usize]>,
+    options: &mut Options<'o>,
+) -> Result<Arrays<'a, T>, Error> {
+    fn output<V>(array: Option<&mut [V]>, len: usize) -> Result<Shared<'_, V>, Error> {
+        match array {
+            Some(array) if array.len() != len => Err(Error::Length),
+            _ => Ok(Shared::new(array.unwrap_or_default())),
+        }
+    }
+    let (lcp, groups) =
+        (output(lcp, items.len())?, output(options.group_starts.take(), items.len())?);
+    Ok(Arrays { items: Shared::new(items), lcp, groups })
 }

@@ -6,7 +6,7 @@ use core::ops::ControlFlow;
 
 use super::watch::Progress;
 use crate::Threads;
-use crate::driver::Tuning;
+use crate::driver::{Tuning, Wanted};
 
 /// A sorting method. All give the same order; [`Auto`](Self::Auto) is meant to be the fastest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -46,6 +46,12 @@ pub enum Algorithm {
 pub struct Options<'a> {
     pub(crate) threads: usize,
     pub(crate) algorithm: Algorithm,
+    pub(crate) stable: bool,
+    pub(crate) descending: bool,
+    pub(crate) nulls_first: bool,
+    pub(crate) ignore_ascii_case: bool,
+    pub(crate) limit: usize,
+    pub(crate) group_starts: Option<&'a mut [u8]>,
     pub(crate) portable: bool,
     pub(crate) memory_limit: usize,
     pub(crate) workspace: Option<&'a mut [MaybeUninit<u8>]>,
@@ -67,6 +73,12 @@ impl<'a> Options<'a> {
         Self {
             threads: 0,
             algorithm: Algorithm::Auto,
+            stable: false,
+            descending: false,
+            nulls_first: false,
+            ignore_ascii_case: false,
+            limit: usize::MAX,
+            group_starts: None,
             portable: false,
             memory_limit: usize::MAX,
             workspace: None,
@@ -88,6 +100,52 @@ impl<'a> Options<'a> {
     pub const fn algorithm(mut self, algorithm: Algorithm) -> Self {
         self.algorithm = algorithm;
         self
+    }
+
+    /// Whether equal items keep their order. An argsort always is stable.
+    ///
+    /// It takes a copy of each item and eight bytes more. Without that memory, the sort merges
+    /// in place on one thread, which is many times slower.
+    pub const fn stable(mut self, stable: bool) -> Self {
+        self.stable = stable;
+        self
+    }
+
+    /// Whether the largest key comes first. That changes neither stability nor where nulls go.
+    pub const fn descending(mut self, descending: bool) -> Self {
+        self.descending = descending;
+        self
+    }
+
+    /// Whether nulls come first. Only an argsort has nulls; the other functions refuse this.
+    pub const fn nulls_first(mut self, nulls_first: bool) -> Self {
+        self.nulls_first = nulls_first;
+        self
+    }
+
+    /// Whether `A` to `Z` count as `a` to `z`, as in SQLite's NOCASE. LCP values and groups
+    /// follow suit.
+    pub const fn ignore_ascii_case(mut self, ignore: bool) -> Self {
+        self.ignore_ascii_case = ignore;
+        self
+    }
+
+    /// Asks only for the first `count` results. The other items follow them in any order, and
+    /// their places in other outputs may hold anything.
+    pub const fn limit(mut self, count: usize) -> Self {
+        self.limit = count;
+        self
+    }
+
+    /// An output with an element for each result: 1 where a group of equal keys starts, else 0.
+    /// Nulls are one group.
+    pub const fn group_starts(mut self, starts: &'a mut [u8]) -> Self {
+        self.group_starts = Some(starts);
+        self
+    }
+
+    pub(crate) fn wanted(&self) -> Wanted {
+        Wanted { descending: self.descending, limit: self.limit }
     }
 
     /// Whether to leave the CPU's optional vector instructions unused.
@@ -141,7 +199,7 @@ impl<'a> Options<'a> {
     /// assert_eq!(result, Err(Error::Cancelled));
     /// ```
     pub const fn progress(mut self, progress: &'a mut dyn FnMut(f64) -> ControlFlow<()>) -> Self {
-        self.progress = Some(progress);
+        self.progress = Some(Progress::new(progress));
         self
     }
 

@@ -1,10 +1,26 @@
 //! Calls the caller's progress function, and keeps its panics out of the sort.
 
 use core::ops::ControlFlow;
+use core::ptr::NonNull;
 
 use crate::steps::crew::{Control, Pulse};
 
-pub(crate) type Progress<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
+type Function<'a> = dyn FnMut(f64) -> ControlFlow<()> + 'a;
+
+/// A `&'a mut Function<'a>` whose lifetime can shrink, so that options can borrow more later on.
+pub(crate) struct Progress<'a>(NonNull<Function<'a>>);
+
+impl<'a> Progress<'a> {
+    pub(super) const fn new(function: &'a mut Function<'a>) -> Self {
+        // SAFETY: a reference is not null.
+        Self(unsafe { NonNull::new_unchecked(function) })
+    }
+
+    fn stops(&mut self, done: f64) -> bool {
+        // SAFETY: the function is borrowed exclusively for `'a`, and is only ever called.
+        (unsafe { self.0.as_mut() })(done).is_break()
+    }
+}
 
 /// Runs `sort`, of `count` items, with the calling thread's pulse.
 ///
@@ -18,9 +34,9 @@ pub(super) fn watch<R>(
 ) -> R {
     let control = Control::new(count, progress.is_some());
     let mut panic = None;
-    let mut shielded = progress.map(|progress| {
+    let mut shielded = progress.map(|mut progress| {
         let panic = &mut panic;
-        move |done| shield(panic, || progress(done).is_break())
+        move |done| shield(panic, || progress.stops(done))
     });
     let result = sort(&mut Pulse::new(&control, shielded.as_mut().map(|report| report as _)));
     resume(panic);

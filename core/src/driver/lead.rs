@@ -1,18 +1,16 @@
 //! The calling thread's part: the fully parallel steps, and what comes before and after them.
 
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use core::ops::Range;
 
 use super::step::Site;
 use super::worker::Worker;
-use super::{Failure, Set, Sort};
+use super::{Engine, Set, Sort};
+use crate::Algorithm;
 use crate::keys::Keys;
 use crate::platform::Stack;
-use crate::steps::crew::{Crew, Pulse, Stopped, pieces, stripe};
+use crate::scheduler::Team;
+use crate::steps::crew::{Crew, PIECE, Pulse, Stopped, pieces, stripe};
 use crate::steps::{lcp, presorted};
-use crate::{Algorithm, Error};
-
-/// Items in one piece of a simple pass over an array: a few microseconds of work.
-const PIECE: usize = 1 << 13;
 
 /// A set that waits for a fully parallel step.
 #[derive(Clone, Copy)]
@@ -25,7 +23,7 @@ pub(super) struct Large {
 /// The waiting sets. When dropped, it returns those in the shadow array to the caller's.
 struct Waiting<'s, 'a, 'w, K: Keys> {
     sort: &'s Sort<'a, 'w, K>,
-    sets: Stack<'w, Large>,
+    sets: &'s mut Stack<'w, Large>,
 }
 
 impl<K: Keys> Drop for Waiting<'_, '_, '_, K> {
@@ -34,78 +32,79 @@ impl<K: Keys> Drop for Waiting<'_, '_, '_, K> {
             // SAFETY: the leader holds the waiting sets, and no crew is at work.
             unsafe { copy_back(self.sort, large.set.range()) };
         }
+        self.sets.clear();
     }
 }
 
 /// # Safety
 /// The caller holds `range`, whose items lie in the shadow array.
-unsafe fn copy_back<K: Keys>(sort: &Sort<K>, range: core::ops::Range<usize>) {
+unsafe fn copy_back<K: Keys>(sort: &Sort<K>, range: Range<usize>) {
     let (from, to) = (sort.common.shadow.part(range.clone()), sort.items.part(range));
     // SAFETY: the caller's promise.
     unsafe { to.at(0).copy_from_nonoverlapping(from.at(0), from.len()) };
 }
 
-pub(super) fn lead<'w, K: Keys>(
-    sort: &Sort<'_, 'w, K>,
-    worker: &mut Worker<K::Item>,
-    sets: Stack<'w, Large>,
-    pulse: &mut Pulse,
-) -> Result<(), Failure> {
-    let Sort { keys, plan, items, .. } = *sort;
-    let team: &dyn Crew = &sort.common.scheduler.team(plan.threads);
-    check(sort, team, pulse)?.map_err(Failure::Refused)?;
+pub(super) struct Leader<'s, 'a, 'w, K: Keys> {
+    pub(super) sort: &'s Sort<'a, 'w, K>,
+    /// All the threads.
+    pub(super) team: Team<'s, 'w, Set>,
+    pub(super) worker: &'s mut Worker<'w, K::Item>,
+    pub(super) waiting: &'s mut Stack<'w, Large>,
+}
 
-    // SAFETY: no job exists yet.
-    let all = unsafe { items.write(0..plan.count) };
-    if plan.algorithm == Algorithm::Auto && presorted::sort(keys, all, team, pulse)? {
-        team.try_pieces(pulse, (sort.lcp.len(), PIECE), |piece, pulse| {
-            // SAFETY: the pieces are disjoint.
-            unsafe { sort.lcp(piece) }.open_all(0);
-            pulse.beat(PIECE / 8)
-        })?;
-    } else {
-        let mut waiting = Waiting { sort, sets };
-        waiting.sets.push(Large { set: Set::new(0..plan.count, 0), flipped: false });
-        while !waiting.sets.is_empty() {
-            split_top(&mut waiting, worker, pulse)?;
-            worker.run_stack(sort, pulse);
-            sort.common.scheduler.finish(pulse, |set, pulse| worker.run(sort, 0, set, pulse));
-            pulse.check()?;
-        }
+impl<K: Keys> Engine for Leader<'_, '_, '_, K> {
+    fn crew(&self) -> &dyn Crew {
+        &self.team
     }
 
-    // What is still open in the LCP array lies at the edges of sets.
-    team.try_pieces(pulse, (sort.lcp.len().saturating_sub(1), PIECE), |piece, pulse| {
-        // SAFETY: the pieces are disjoint, and no item is written any more.
-        let (items, entries) = unsafe {
-            (items.read(piece.start..piece.end + 1), sort.lcp.write(piece.start + 1..piece.end + 1))
-        };
-        lcp::close(keys, items, entries, pulse)
-    })?;
-    Ok(())
-}
+    fn sort(&mut self, range: Range<usize>, pulse: &mut Pulse) -> Result<(), Stopped> {
+        let (sort, worker, team): (_, _, &dyn Crew) = (self.sort, &mut *self.worker, &self.team);
+        let Sort { keys, plan, .. } = *sort;
+        let (items, entries) = (
+            sort.items.part(range.clone()),
+            sort.lcp.part(if sort.lcp.is_empty() { 0..0 } else { range.clone() }),
+        );
 
-/// Has the keys check every item, before any is moved. The error is that of the first bad piece.
-fn check<K: Keys>(
-    sort: &Sort<K>,
-    team: &dyn Crew,
-    pulse: &mut Pulse,
-) -> Result<Result<(), Error>, Stopped> {
-    // SAFETY: no job exists yet.
-    let items = unsafe { sort.items.read(0..sort.plan.count) };
-    // Relaxed: the crew orders its parts before the last load.
-    let first_bad = AtomicUsize::new(items.len());
-    team.try_pieces(pulse, (items.len(), PIECE), |piece, pulse| {
-        if sort.keys.check(&items[piece.clone()]).is_err() {
-            first_bad.fetch_min(piece.start, Relaxed);
+        // SAFETY: see `Engine::sort`; and no job exists yet.
+        let all = unsafe { items.write(0..items.len()) };
+        if plan.algorithm == Algorithm::Auto && presorted::sort(keys, all, team, pulse)? {
+            team.try_pieces(pulse, (entries.len(), PIECE), |piece, pulse| {
+                // SAFETY: the pieces are disjoint.
+                lcp::Lcp(unsafe { entries.write(piece) }).open_all(0);
+                pulse.beat(PIECE / 8)
+            })?;
+        } else {
+            let (whole, mut waiting) = (Set::new(range, 0), Waiting { sort, sets: self.waiting });
+            match whole.len >= plan.large {
+                true => waiting.sets.push(Large { set: whole, flipped: false }),
+                false => worker.stack.push_level([whole].into_iter()),
+            }
+            loop {
+                split_top(&mut waiting, worker, pulse)?;
+                worker.run_stack(sort, pulse);
+                sort.common.scheduler.finish(pulse, |set, pulse| worker.run(sort, 0, set, pulse));
+                pulse.check()?;
+                if waiting.sets.is_empty() {
+                    break;
+                }
+            }
         }
-        pulse.beat(PIECE / 8)
-    })?;
-    let rest = &items[first_bad.into_inner()..];
-    Ok(sort.keys.check(&rest[..rest.len().min(PIECE)]))
+
+        // What is still open in the LCP array lies at the edges of sets.
+        team.try_pieces(pulse, (entries.len().saturating_sub(1), PIECE), |piece, pulse| {
+            // SAFETY: the pieces are disjoint, and no item is written any more.
+            let (items, entries) = unsafe {
+                (
+                    items.read(piece.start..piece.end + 1),
+                    entries.write(piece.start + 1..piece.end + 1),
+                )
+            };
+            lcp::close(keys, items, entries, pulse)
+        })
+    }
 }
 
-/// One fully parallel step. Its large children wait for their own; the others go on the leader's
+/// One fully parallel step, if a set waits for one. Its large children wait for their own; the others go on the leader's
 /// stack, and lie in the caller's array.
 fn split_top<K: Keys>(
     waiting: &mut Waiting<K>,
@@ -144,9 +143,9 @@ fn split_top<K: Keys>(
                         if flipped && (child.done || !is_large(&child.set)) {
                             copy_back(sort, piece.clone());
                         }
-                        if child.done {
+                        if let Some(len) = child.equal {
                             let inside = piece.start.max(child.set.start + 1)..piece.end;
-                            sort.lcp(inside).0.fill(child.set.depth);
+                            sort.lcp(inside).0.fill(len);
                         }
                     }
                     _ = pulse.beat(piece.len() / 8);

@@ -3,23 +3,26 @@
 //! The calling thread [`lead`]s: it splits the largest sets with the whole team, one after
 //! another. All other sets are jobs, which each [`worker`] sorts on a stack of its own.
 
+mod alone;
+mod arrange;
 mod lead;
 mod plan;
 mod step;
 mod tuning;
 mod worker;
 
+pub(crate) use alone::Alone;
+pub(crate) use arrange::{Arrays, Wanted, arrange, mark_groups};
 pub(crate) use plan::Plan;
 pub use tuning::Tuning;
 
 use core::mem::MaybeUninit;
 use core::ops::Range;
-use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::keys::Keys;
-use crate::platform::{Arena, Finally, Shared, Stack};
+use crate::platform::{Arena, Shared, Stack};
 use crate::scheduler::{Scheduler, Threads};
-use crate::steps::crew::{Pulse, Stopped};
+use crate::steps::crew::{Crew, Pulse, Stopped};
 use crate::steps::distribute::Lane;
 use crate::steps::lcp::Lcp;
 use crate::{Error, Stats};
@@ -54,17 +57,17 @@ impl Set {
     }
 }
 
-/// Why a sort did not finish.
-pub(crate) enum Failure {
-    Refused(Error),
-    Stopped,
+/// Sorts ranges of a call's arrays, and lends its threads for whatever else the call has to do.
+pub(crate) trait Engine {
+    fn crew(&self) -> &dyn Crew;
+
+    /// Sorts `range` of the items, and fills that of the LCP array but for its first entry.
+    /// Nobody else may use the arrays meanwhile.
+    fn sort(&mut self, range: Range<usize>, pulse: &mut Pulse) -> Result<(), Stopped>;
 }
 
-impl From<Stopped> for Failure {
-    fn from(_: Stopped) -> Self {
-        Self::Stopped
-    }
-}
+/// What a call does with its engine.
+pub(crate) type Script<'a> = dyn FnMut(&mut dyn Engine, &mut Pulse) -> Result<(), Error> + 'a;
 
 /// The part of the workspace that all threads see. An array that the plan has no use for is empty.
 struct Common<'w, T> {
@@ -122,7 +125,7 @@ impl<'a, K: Keys> Sort<'a, '_, K> {
     /// The caller holds `range`.
     unsafe fn lcp(&self, range: Range<usize>) -> Lcp<'a> {
         // SAFETY: the caller's promise.
-        Lcp(unsafe { self.lcp.write(if self.lcp.is_empty() { 0..0 } else { range }) })
+        Lcp(unsafe { self.lcp.write_if_any(range) })
     }
 }
 
@@ -131,48 +134,33 @@ pub(crate) fn workspace_size<T>(plan: &Plan) -> usize {
     Arena::measure(|arena| _ = Workspace::<T>::carve(arena, plan))
 }
 
-/// Sorts `items`, of which there are `plan.count`. `lcp` is as long, or empty.
-pub(crate) fn sort<K: Keys>(
+/// Runs `script` with an engine for `arrays`, which have `plan.count` items.
+pub(crate) fn run<K: Keys>(
     keys: &K,
-    (items, lcp): (&mut [K::Item], &mut [usize]),
+    Arrays { items, lcp, .. }: Arrays<K::Item>,
     plan: &Plan,
-    workspace: &mut [MaybeUninit<u8>],
-    threads: &dyn Threads,
+    (workspace, threads): (&mut [MaybeUninit<u8>], &dyn Threads),
     pulse: &mut Pulse,
-) -> Result<Stats, Failure> {
-    let Workspace { common, mut leader, helpers, large } =
+    script: &mut Script,
+) -> Result<Stats, Error> {
+    let Workspace { common, mut leader, helpers, mut large } =
         Workspace::carve(&mut Arena::new(workspace), plan);
-    let sort = Sort { keys, plan, items: Shared::new(items), lcp: Shared::new(lcp), common };
+    let sort = Sort { keys, plan, items, lcp, common };
     let (scheduler, seats) = (&sort.common.scheduler, Shared::new(helpers));
+    let help = |seat: usize, pulse: &mut Pulse| {
+        // SAFETY: no other thread gets this seat.
+        let worker = unsafe { seats.one(seat) };
+        scheduler.help(pulse, |set, pulse| worker.run(&sort, 1 + seat, set, pulse));
+    };
+    let (result, helped) = scheduler.assemble((threads, seats.len()), pulse, &help, &mut |pulse| {
+        let team = scheduler.team(plan.threads);
+        script(
+            &mut lead::Leader { sort: &sort, team, worker: &mut leader, waiting: &mut large },
+            pulse,
+        )
+    });
 
-    let control = pulse.control();
-    // Relaxed: it only hands out each seat once.
-    let arrived = AtomicUsize::new(0);
-    let help = || {
-        let seat = arrived.fetch_add(1, Relaxed);
-        if seat < seats.len() {
-            // SAFETY: no other thread got this seat.
-            let worker = unsafe { seats.one(seat) };
-            let run = |set, pulse: &mut Pulse| worker.run(&sort, 1 + seat, set, pulse);
-            scheduler.help(&mut Pulse::new(control, None), run);
-        }
-    };
-    // If the threads never call `lead`, the sort counts as stopped.
-    let (mut large, mut result) = (Some(large), Err(Failure::Stopped));
-    let mut lead = || {
-        scheduler.open();
-        let _close = Finally(|| scheduler.close());
-        if let Some(large) = large.take() {
-            result = pulse.stop_on_panic(|pulse| lead::lead(&sort, &mut leader, large, pulse));
-        }
-    };
-    if seats.is_empty() {
-        lead()
-    } else {
-        threads.run(seats.len(), &help, &mut lead)
-    }
-    let mut stats = leader.stats;
+    let mut stats = Stats { algorithm: plan.algorithm, threads: 1 + helped, ..leader.stats };
     helpers.iter().for_each(|helper| stats.add_steps(&helper.stats));
-    stats.threads = 1 + arrived.into_inner().min(helpers.len());
     result.map(|()| stats)
 }

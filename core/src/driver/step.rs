@@ -3,7 +3,7 @@
 
 use super::{Plan, Set, Sort};
 use crate::Algorithm;
-use crate::keys::{Code, Keys, load_words};
+use crate::keys::{Code, Keys, TIE, after_equal, load_words};
 use crate::platform::{Arena, Shared, Stack};
 use crate::steps::cached::LONG_PREFIX;
 use crate::steps::classify::{Classifier, Kind, Radix8, Radix16, TrieMemory};
@@ -25,7 +25,9 @@ pub(super) struct Site<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Child {
     pub(super) set: Set,
-    /// Whether its strings are equal, and so sorted.
+    /// If its strings are equal, their length.
+    pub(super) equal: Option<usize>,
+    /// Whether it is sorted.
     pub(super) done: bool,
 }
 
@@ -135,9 +137,12 @@ impl<'w> Stepper<'w> {
                 misses: in_a_row(stalled && depth == set.depth, set.misses),
                 ..Set::new(set.start + start..set.start + start + len, depth)
             };
-            let done = bucket.kind == Kind::Done;
+            let equal = (bucket.kind == Kind::Done).then_some(depth);
+            let tie = equal.and_then(after_equal::<K>);
+            let child = tie.map_or(child, |tie| Set::new(child.range(), tie));
+            let done = equal.is_some() && tie.is_none();
             pulse.placed(if done || len == 1 { len } else { 0 });
-            self.children.push(Child { set: child, done });
+            self.children.push(Child { set: child, equal: equal.filter(|&len| len < TIE), done });
         }
         Ok(flipped != out_of_place)
     }

@@ -33,6 +33,8 @@ pub struct Tuning {
     /// Steps in a row that may gain next to nothing, before a set goes to the sorter whose worst
     /// case is bounded. Fair samples do not fail so often.
     pub misses: u8,
+    /// The bits of a row number that an argsort may use. It has 64; tests pretend otherwise.
+    pub item_bits: u32,
 }
 
 impl Tuning {
@@ -50,6 +52,7 @@ impl Tuning {
         least_shared: 1024,
         queue: 1024,
         misses: 6,
+        item_bits: 64,
     };
 
     /// The largest input that one thread sorts without any step.

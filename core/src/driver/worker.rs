@@ -3,7 +3,7 @@
 use super::step::{Child, Site, Stepper};
 use super::{Plan, Set, Sort};
 use crate::Stats;
-use crate::keys::Keys;
+use crate::keys::{Keys, TIE};
 use crate::platform::{Arena, Stack, probe};
 use crate::steps::cached::{CachedSorter, Input};
 use crate::steps::crew::{Pulse, Solo, Stopped};
@@ -122,9 +122,11 @@ impl<'w, T> Worker<'w, T> {
             self.stats.sequential_steps += 1;
             let site = Site { crew: &Solo, lane, large: false, flipped: false };
             self.stepper.step(sort, set, site, pulse)?;
-            for Child { set, .. } in self.stepper.children.iter().filter(|child| child.done) {
-                // SAFETY: this thread holds the children of its set.
-                unsafe { sort.lcp(set.range()) }.equal(0..set.len, set.depth);
+            for Child { set, equal, .. } in self.stepper.children.iter() {
+                if let Some(len) = *equal {
+                    // SAFETY: this thread holds the children of its set.
+                    unsafe { sort.lcp(set.range()) }.equal(0..set.len, len);
+                }
             }
             let open = self.stepper.children.iter().filter(|child| !child.done);
             self.stack.push_level(open.map(|child| child.set).filter(|set| set.len > 1));
@@ -134,7 +136,9 @@ impl<'w, T> Worker<'w, T> {
         // SAFETY: this thread holds the set, and its words are cached if it says so.
         let (items, lcp, words) = unsafe {
             let words = common.words.read(if set.cached { set.range() } else { 0..0 });
-            (sort.items.write(set.range()), sort.lcp(set.range()), words)
+            // The entries of a set of equal strings have been written.
+            let lcp = sort.lcp(if set.depth < TIE { set.range() } else { 0..0 });
+            (sort.items.write(set.range()), lcp, words)
         };
         if set.len <= insertion::MOST {
             self.stats.base_cases += 1;

@@ -58,10 +58,9 @@ impl Keys for CStrings {
     }
 
     #[inline(always)]
-    fn words<'a>(&self, at: impl Fn(usize) -> (&'a CPointer, usize), out: &mut [u64; LANES]) {
+    fn words(&self, lanes: [(&CPointer, usize); LANES], out: &mut [u64; LANES]) {
         let mut cursors = [core::ptr::null(); LANES];
-        for (lane, cursor) in cursors.iter_mut().enumerate() {
-            let (item, depth) = at(lane);
+        for (cursor, (item, depth)) in cursors.iter_mut().zip(lanes) {
             *cursor = item.0.wrapping_add(depth);
         }
         let out = out.as_mut_ptr().cast::<u8>();

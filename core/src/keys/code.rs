@@ -47,7 +47,9 @@ impl Code {
         match self {
             Self::Relative => self.covers(low).min(self.covers(high)),
             // Counting from the other end avoids BSR, which is slow on AMD.
-            _ => self.covers(low).min((low ^ high).swap_bytes().trailing_zeros() as usize / 8),
+            _ => self
+                .covers(low.min(high))
+                .min((low ^ high).swap_bytes().trailing_zeros() as usize / 8),
         }
     }
 
@@ -64,6 +66,15 @@ impl Code {
             short_word(&string[start..])
         };
         padded & !0xff | len as u64
+    }
+
+    /// The word in this plain code for the rest of a rank.
+    #[inline(always)]
+    pub(super) fn of_rank(self, rank: [u8; 8], depth: usize) -> u64 {
+        match self {
+            Self::Counted => Self::counted(&rank, depth),
+            _ => u64::from_be_bytes(rank).checked_shl(8 * depth as u32).unwrap_or(0),
+        }
     }
 
     /// The word in [`Code::Relative`] for a string that shares `shared` bytes with the pivot.

@@ -3,14 +3,32 @@
 mod bytes;
 mod c_strings;
 mod code;
+mod collated;
+mod column;
+mod numbered;
+mod rows;
 
-pub(crate) use bytes::Bytes;
+pub use bytes::RawSlice;
+pub(crate) use bytes::{Bytes, RawKey};
 pub(crate) use c_strings::CStrings;
 pub(crate) use code::Code;
+pub(crate) use collated::{Folded, Ranked, Stable};
+pub use column::{Column, Offsets};
+pub(crate) use numbered::{Numbered, NumberedItem};
+pub(crate) use rows::{Rows, Selection};
 
 use core::cmp::Ordering;
 
 use crate::Error;
+
+/// A depth that no string reaches. A stable sort takes equal strings there, and goes on as usual.
+pub(crate) const TIE: usize = isize::MAX as usize - 64;
+
+/// Where strings go on that have been found equal at `depth`, if anywhere.
+#[inline(always)]
+pub(crate) fn after_equal<K: Keys>(depth: usize) -> Option<usize> {
+    (K::STABLE && depth < TIE).then_some(TIE)
+}
 
 /// Gives the string of each item.
 ///
@@ -28,17 +46,16 @@ pub(crate) trait Keys: Sync {
     /// How `word` tells where a string ends.
     const CODE: Code;
 
+    /// Whether equal strings go on at depth [`TIE`], where all items differ.
+    const STABLE: bool = false;
+
     /// The bytes from `depth` on, as a number that orders as the strings do.
     fn word(&self, item: &Self::Item, depth: usize) -> u64;
 
-    /// Several words at once, for keys that gain from interleaving the loads.
+    /// The words of several items, each at its own depth; for keys that gain from interleaving the loads.
     #[inline(always)]
-    fn words<'a>(&self, at: impl Fn(usize) -> (&'a Self::Item, usize), out: &mut [u64; LANES])
-    where
-        Self::Item: 'a,
-    {
-        for (lane, word) in out.iter_mut().enumerate() {
-            let (item, depth) = at(lane);
+    fn words(&self, lanes: [(&Self::Item, usize); LANES], out: &mut [u64; LANES]) {
+        for (word, (item, depth)) in out.iter_mut().zip(lanes) {
             *word = self.word(item, depth);
         }
     }
@@ -46,10 +63,22 @@ pub(crate) trait Keys: Sync {
     /// The bytes from `depth` on: `most` of them, or fewer if the string ends first.
     fn bytes<'a>(&'a self, item: &'a Self::Item, depth: usize, most: usize) -> &'a [u8];
 
-    /// The byte at `depth`, unless the string ends there.
+    /// The weight of the byte at `depth`, unless the string ends there.
     #[inline(always)]
     fn byte(&self, item: &Self::Item, depth: usize) -> Option<u8> {
-        self.bytes(item, depth, 1).first().copied()
+        self.bytes(item, depth, 1).first().map(|&byte| self.weight(byte, depth))
+    }
+
+    /// What a byte from `bytes` counts as.
+    #[inline(always)]
+    fn weight(&self, byte: u8, _depth: usize) -> u8 {
+        byte
+    }
+
+    /// How many bytes count as the same at the start of two results of `bytes`.
+    #[inline(always)]
+    fn mismatch(&self, a: &[u8], b: &[u8], _depth: usize) -> usize {
+        mismatch(a, b)
     }
 
     /// Starts fetching the bytes at `depth` into the cache.
@@ -69,6 +98,7 @@ pub(crate) trait Keys: Sync {
     }
 
     /// Refuses items that have no string. Every item passes through here before any other call.
+    /// Keys that wrap others leave it to those.
     fn check(&self, _items: &[Self::Item]) -> Result<(), Error> {
         Ok(())
     }
@@ -106,7 +136,11 @@ pub(crate) fn load_words<'a, K: Keys<Item: 'a>>(
             }
         }
         if let Some(words) = out[i..].first_chunk_mut() {
-            keys.words(|lane| at(i + lane), words);
+            let lane = |lane: usize| at(i + lane);
+            keys.words(
+                [lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)],
+                words,
+            );
         }
         if i == last {
             return;
@@ -116,9 +150,16 @@ pub(crate) fn load_words<'a, K: Keys<Item: 'a>>(
     }
 }
 
+/// `Keys::bytes` of a string of known length.
+#[inline(always)]
+fn piece(string: &[u8], depth: usize, most: usize) -> &[u8] {
+    let rest = string.get(depth..).unwrap_or_default();
+    &rest[..most.min(rest.len())]
+}
+
 /// How many bytes `a` and `b` share at their start.
 #[inline]
-pub(crate) fn mismatch(a: &[u8], b: &[u8]) -> usize {
+fn mismatch(a: &[u8], b: &[u8]) -> usize {
     /// Long equal stretches go to `memcmp` in pieces of this size; one piece is read twice.
     const PIECE: usize = 256;
     let len = a.len().min(b.len());
@@ -153,7 +194,7 @@ pub(crate) fn common_prefix<K: Keys>(
     for piece in pieces() {
         let piece = piece.min(most - shared);
         let [a, b] = [a, b].map(|item| keys.bytes(item, depth + shared, piece));
-        let more = mismatch(a, b);
+        let more = keys.mismatch(a, b, depth);
         shared += more;
         if more < piece || shared == most {
             break;
@@ -175,7 +216,8 @@ pub(crate) fn common_prefix_of_all<'a, K: Keys<Item: 'a>>(
         let piece = piece.min(most - shared);
         let mut common = keys.bytes(first, depth + shared, piece);
         for item in items.clone() {
-            common = &common[..mismatch(common, keys.bytes(item, depth + shared, common.len()))];
+            let own = keys.bytes(item, depth + shared, common.len());
+            common = &common[..keys.mismatch(common, own, depth)];
             if common.is_empty() {
                 break;
             }
@@ -195,12 +237,14 @@ pub(crate) fn relative_word<K: Keys>(keys: &K, item: &K::Item, depth: usize, piv
     let mut next = None;
     for piece in pieces() {
         let own = keys.bytes(item, depth + shared, piece.min(pivot.len() - shared + 1));
-        let more = mismatch(own, &pivot[shared..]);
+        let more = keys.mismatch(own, &pivot[shared..], depth);
         shared += more;
         next = own.get(more).copied();
         if more < piece {
             break;
         }
     }
-    Code::relative(shared, next, pivot.get(shared).copied())
+    let [own, pivots] =
+        [next, pivot.get(shared).copied()].map(|byte| Some(keys.weight(byte?, depth)));
+    Code::relative(shared, own, pivots)
 }

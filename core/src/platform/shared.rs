@@ -64,6 +64,16 @@ impl<'a, T> Shared<'a, T> {
         unsafe { slice::from_raw_parts_mut(part.start, part.len) }
     }
 
+    /// Like `write`, for an optional array: if it is empty, so is the result.
+    ///
+    /// # Safety
+    /// As for `write`.
+    #[inline(always)]
+    pub(crate) unsafe fn write_if_any(self, range: Range<usize>) -> &'a mut [T] {
+        // SAFETY: the caller's promise.
+        unsafe { self.write(if self.is_empty() { 0..0 } else { range }) }
+    }
+
     /// # Safety
     /// The range is initialised, and nobody writes to it while the result lives.
     #[inline(always)]

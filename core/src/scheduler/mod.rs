@@ -8,8 +8,8 @@ mod signal;
 mod sync;
 mod threads;
 
+pub(crate) use threads::OwnThreads;
 pub use threads::Threads;
-pub(crate) use threads::{MOST_THREADS, OwnThreads};
 
 use core::mem;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -17,6 +17,7 @@ use core::time::Duration;
 
 use crossbeam_utils::CachePadded;
 
+use crate::Error;
 use crate::platform::{Arena, Finally, probe};
 use crate::steps::crew::{Crew, Pulse, Task};
 use queue::Queue;
@@ -117,7 +118,7 @@ impl<'w, J: Copy + Send> Scheduler<'w, J> {
     }
 
     /// The leader's first act. Helpers that nap meanwhile are woken by its first work.
-    pub(crate) fn open(&self) {
+    fn open(&self) {
         self.opened.store(true, Relaxed);
     }
 
@@ -128,9 +129,40 @@ impl<'w, J: Copy + Send> Scheduler<'w, J> {
         }
     }
 
-    pub(crate) fn close(&self) {
+    fn close(&self) {
         self.closed.store(true, Relaxed);
         self.helpers.notify(usize::MAX);
+    }
+
+    /// Has `threads` supply up to `seats` helpers, each of which calls `help` with a seat of its
+    /// own, while this thread calls `lead`. Returns its result, and how many helpers came.
+    pub(crate) fn assemble(
+        &self,
+        (threads, seats): (&dyn Threads, usize),
+        pulse: &mut Pulse,
+        help: &Task,
+        lead: &mut dyn FnMut(&mut Pulse) -> Result<(), Error>,
+    ) -> (Result<(), Error>, usize) {
+        // Relaxed: it only hands out each seat once.
+        let (arrived, control) = (AtomicUsize::new(0), pulse.control());
+        let help = || {
+            let seat = arrived.fetch_add(1, Relaxed);
+            if seat < seats {
+                help(seat, &mut Pulse::new(control, None));
+            }
+        };
+        let mut result = None;
+        let mut lead = || {
+            self.open();
+            let _close = Finally(|| self.close());
+            result.get_or_insert_with(|| pulse.stop_on_panic(&mut *lead));
+        };
+        if seats > 0 {
+            threads.run(seats, &help, &mut lead);
+        }
+        // This leads only if that has not happened yet.
+        lead();
+        (result.unwrap_or(Err(Error::Cancelled)), arrived.load(Relaxed).min(seats))
     }
 
     /// The leader and up to `parts - 1` helpers, as a crew. No job may be pending while it works.

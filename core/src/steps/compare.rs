@@ -3,7 +3,7 @@
 use core::cmp::Ordering;
 
 use super::crew::{Pulse, Stopped};
-use crate::keys::{Keys, common_prefix};
+use crate::keys::{Keys, after_equal, common_prefix};
 
 /// Bytes compared between two beats: some tens of microseconds.
 const PIECE: usize = 1 << 20;
@@ -25,9 +25,21 @@ pub(crate) fn lcp<K: Keys>(
     }
 }
 
-/// The order of two strings that share `depth` bytes.
+/// The order of two items whose strings share `depth` bytes. For stable keys, no two are equal.
 #[inline(always)]
 pub(crate) fn order<K: Keys>(
+    keys: &K,
+    [a, b]: [&K::Item; 2],
+    depth: usize,
+    pulse: &mut Pulse,
+) -> Result<Ordering, Stopped> {
+    let order = strings(keys, [a, b], depth, pulse)?;
+    Ok(after_equal::<K>(depth).map_or(order, |tie| order.then_with(|| keys.compare(a, b, tie))))
+}
+
+/// The order of two strings that share `depth` bytes.
+#[inline(always)]
+pub(crate) fn strings<K: Keys>(
     keys: &K,
     [a, b]: [&K::Item; 2],
     mut depth: usize,

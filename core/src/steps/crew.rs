@@ -5,11 +5,24 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use core::time::Duration;
 
+use crate::Error;
 use crate::platform::Finally;
+
+/// The most threads of one sort, and so the most parts of a crew. More only contend for memory.
+pub(crate) const MOST_PARTS: usize = 256;
+
+/// Items in one piece of a simple pass over an array: a few microseconds of work.
+pub(crate) const PIECE: usize = 1 << 13;
 
 /// The sort was abandoned. The array holds the same items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stopped;
+
+impl From<Stopped> for Error {
+    fn from(_: Stopped) -> Self {
+        Self::Cancelled
+    }
+}
 
 /// Whether a sort goes on, and how far it has come; shared by its threads.
 ///
@@ -157,10 +170,31 @@ impl dyn Crew + '_ {
         (len, piece): (usize, usize),
         task: impl Fn(Range<usize>, &mut Pulse) -> Result<(), Stopped> + Sync,
     ) -> Result<(), Stopped> {
+        if len <= piece {
+            return if len == 0 { Ok(()) } else { task(0..len, pulse) };
+        }
         let parts = self.parts();
         self.try_each(pulse, |part, pulse| {
             pieces(stripe(len, part, parts), piece).try_for_each(|range| task(range, pulse))
         })
+    }
+
+    /// Has `check` look at all of `0..len`, and returns the error of the first piece that has one.
+    pub(crate) fn check(
+        &self,
+        pulse: &mut Pulse,
+        len: usize,
+        check: impl Fn(Range<usize>) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
+        // Relaxed: the crew orders its parts before the last load.
+        let first_bad = AtomicUsize::new(len);
+        self.try_pieces(pulse, (len, PIECE), |piece, pulse| {
+            if check(piece.clone()).is_err() {
+                first_bad.fetch_min(piece.start, Relaxed);
+            }
+            pulse.beat(piece.len() / 8)
+        })?;
+        pieces(first_bad.into_inner()..len, PIECE).try_for_each(check)
     }
 }
 

@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use super::compare;
 use super::crew::{Pulse, Stopped};
-use crate::keys::{Code, Keys, load_words};
+use crate::keys::{Code, Keys, TIE, load_words};
 
 /// Marks a lower bound. No string is long enough to need this bit.
 const OPEN: usize = 1 << (usize::BITS - 1);
@@ -17,7 +17,8 @@ const OPEN: usize = 1 << (usize::BITS - 1);
 const BATCH: usize = 128;
 
 /// The entries of one set, or none if the caller wants none. Entry 0 belongs to whoever made the
-/// set; sorting the set writes all the others.
+/// set; sorting the set writes all the others. What is learnt beyond depth [`TIE`] concerns no
+/// string, and is ignored.
 pub(crate) struct Lcp<'a>(pub(crate) &'a mut [usize]);
 
 impl Lcp<'_> {
@@ -33,7 +34,7 @@ impl Lcp<'_> {
     /// Results `index - 1` and `index` will share exactly `len` bytes.
     #[inline(always)]
     pub(crate) fn exact(&mut self, index: usize, len: usize) {
-        if let Some(entry) = self.0.get_mut(index) {
+        if let Some(entry) = self.0.get_mut(index).filter(|_| len & !OPEN < TIE) {
             *entry = len;
         }
     }
@@ -46,13 +47,17 @@ impl Lcp<'_> {
 
     /// Opens every entry.
     pub(crate) fn open_all(&mut self, depth: usize) {
-        self.0.fill(depth | OPEN);
+        if depth < TIE {
+            self.0.fill(depth | OPEN);
+        }
     }
 
     /// The results in `range` are equal, and `len` bytes long.
     #[inline(always)]
     pub(crate) fn equal(&mut self, range: Range<usize>, len: usize) {
-        self.0.get_mut(range.start + 1..range.end).unwrap_or_default().fill(len);
+        if len < TIE {
+            self.0.get_mut(range.start + 1..range.end).unwrap_or_default().fill(len);
+        }
     }
 
     /// Makes the entries that were opened at `depth` exact, but for entry 0, without reading a

@@ -9,7 +9,7 @@ use core::mem::MaybeUninit;
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{compare, insertion, pivot, split_budget};
-use crate::keys::{Keys, LOOKAHEAD};
+use crate::keys::{Keys, LOOKAHEAD, after_equal};
 use crate::platform::Stack;
 
 #[derive(Clone, Copy)]
@@ -62,8 +62,13 @@ pub(crate) fn sort<K: Keys>(
         ];
         if K::CODE.ends(pivot) {
             lcp.equal(low..high, depth);
-            pulse.placed(high - low);
-            parts[1].end = low;
+            match after_equal::<K>(depth) {
+                Some(tie) => parts[1].depth = tie,
+                None => {
+                    pulse.placed(high - low);
+                    parts[1].end = low;
+                }
+            }
         }
         parts.sort_unstable_by_key(|part| core::cmp::Reverse(part.end - part.start));
         for part in parts {

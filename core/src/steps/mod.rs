@@ -9,6 +9,8 @@ pub(crate) mod insertion;
 pub(crate) mod lcp;
 pub(crate) mod mkqs;
 pub(crate) mod presorted;
+pub(crate) mod rotations;
+pub(crate) mod select;
 
 /// The median of three.
 #[inline(always)]

@@ -71,7 +71,11 @@ fn probe<K: Keys>(
     Ok(Some(direction))
 }
 
-fn reverse<T: Send>(items: &mut [T], crew: &dyn Crew, pulse: &mut Pulse) -> Result<(), Stopped> {
+pub(crate) fn reverse<T: Send>(
+    items: &mut [T],
+    crew: &dyn Crew,
+    pulse: &mut Pulse,
+) -> Result<(), Stopped> {
     let (len, items) = (items.len(), Shared::new(items));
     crew.try_pieces(pulse, (len / 2, PIECE), |front, pulse| {
         let back = len - front.end..len - front.start;

@@ -4,6 +4,7 @@
 
 mod faults;
 mod host;
+mod orders;
 mod patterns;
 mod rust_items;
 mod suite;

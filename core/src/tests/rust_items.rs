@@ -118,7 +118,7 @@ fn items_that_change_their_bytes_do_no_harm() {
 fn an_lcp_array_of_another_length_is_refused() {
     let mut items = ["b", "a"];
     let result = crate::sort_with(&mut items, Some(&mut [0; 3]), Options::new());
-    assert_eq!((result, items), (Err(Error::LcpLength), ["b", "a"]));
+    assert_eq!((result, items), (Err(Error::Length), ["b", "a"]));
 }
 
 #[test]

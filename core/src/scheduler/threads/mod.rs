@@ -10,9 +10,6 @@ pub(crate) use posix::OwnThreads;
 #[cfg(all(feature = "std", not(unix)))]
 pub(crate) use standard::OwnThreads;
 
-/// The most threads of one sort. More only contend for memory.
-pub(crate) const MOST_THREADS: usize = 256;
-
 /// A source of threads for a sort, such as the host's own pool.
 ///
 /// ```

@@ -11,9 +11,10 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use super::{MOST_THREADS, Threads};
+use super::Threads;
 use crate::platform::Stack;
 use crate::platform::unix::{without_cancellation, without_signals};
+use crate::steps::crew::MOST_PARTS;
 
 /// Threads that start with the sort and are joined before it returns.
 pub(crate) struct OwnThreads;
@@ -45,7 +46,7 @@ extern "C" fn start(launch: *mut c_void) -> *mut c_void {
 impl Threads for OwnThreads {
     fn run(&self, helpers: usize, help: &(dyn Fn() + Sync), lead: &mut dyn FnMut()) {
         let launch = Launch { help, result: Mutex::new(Ok(())) };
-        let mut slots = [MaybeUninit::uninit(); MOST_THREADS];
+        let mut slots = [MaybeUninit::uninit(); MOST_PARTS];
         let mut handles = Stack::new(&mut slots);
         // A thread inherits its creator's signal mask, so it has this one from its very start.
         without_signals(|| {

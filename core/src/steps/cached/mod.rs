@@ -15,7 +15,7 @@ use core::ptr;
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{pivot, split_budget};
-use crate::keys::{Code, Keys, LOOKAHEAD, common_prefix, load_words, relative_word};
+use crate::keys::{Code, Keys, LOOKAHEAD, after_equal, common_prefix, load_words, relative_word};
 use crate::platform::arch::{GROUP, Kernels, Pairs};
 use crate::platform::{Arena, Stack};
 use pool::{Pool, PoolMemory};
@@ -46,7 +46,6 @@ pub(crate) struct Frame {
     stalled: bool,
     /// Whether its words have been found too poor for a radix step.
     poor: bool,
-
     /// Splits left before pivots are no longer sampled.
     budget: u8,
 }
@@ -351,10 +350,13 @@ impl<K: Keys> Run<'_, '_, '_, K> {
     #[inline(always)]
     fn equal(&mut self, frame: &Frame, range: Range<usize>, word: u64) {
         let code = frame.code.unwrap_or(K::CODE);
-        let depth = frame.depth + code.covers(word);
+        let mut depth = frame.depth + code.covers(word);
         if code.ends(word) {
-            self.set.lcp.equal(range, depth);
-        } else if range.len() <= GROUP {
+            self.set.lcp.equal(range.clone(), depth);
+            let Some(tie) = after_equal::<K>(depth) else { return };
+            depth = tie;
+        }
+        if range.len() <= GROUP {
             self.pool.add_tied(range, depth);
         } else {
             // After a relative word, the next load probes whether the long prefixes are over.

@@ -7,7 +7,7 @@
 use core::ops::Range;
 
 use super::Set;
-use crate::keys::{Keys, LOOKAHEAD, common_prefix_of_all, load_words};
+use crate::keys::{Keys, LOOKAHEAD, TIE, common_prefix_of_all, load_words};
 use crate::platform::arch::{GROUP, Kernels, Span, span, span_base};
 use crate::platform::{Arena, Stack};
 use crate::steps::crew::{Pulse, Stopped};
@@ -95,7 +95,7 @@ pub(super) struct Pool<'a, 'w> {
     spans: &'a mut [Span],
     /// What to add to an index in the entry's group to get its position in the result.
     shifts: &'a mut [u32],
-    /// The words in order, for the LCP array.
+    /// The words in order, for the LCP array and for stable keys.
     sorted: &'a mut [u64],
     /// Each group, at the index of its first entry.
     groups: &'a mut [Group],
@@ -174,7 +174,11 @@ impl Pool<'_, '_> {
             let (parent, len) =
                 (self.groups[span_base(self.spans[slot])], self.counts[slot].into());
             self.ties.push(Group {
-                depth: parent.depth + K::CODE.width(),
+                depth: if K::STABLE && K::CODE.ends(self.sorted[slot]) {
+                    TIE
+                } else {
+                    parent.depth + K::CODE.width()
+                },
                 start: self.shifts[slot].wrapping_add(slot as u32),
                 len,
                 stalls: (parent.stalls + 1) * u16::from(len == parent.len),
@@ -237,11 +241,11 @@ impl Pool<'_, '_> {
                 let before = core::mem::replace(count, *count + 1);
                 let index = u32::from(slot) + u32::from(before);
                 *order.get_unchecked_mut(index.wrapping_add(shifts[i]) as usize) = ids[i];
-                if KEEP_WORDS {
+                if KEEP_WORDS || K::STABLE {
                     *sorted.get_unchecked_mut(index as usize) = words[i];
                 }
                 *slots.get_unchecked_mut(ties) = slot;
-                ties += usize::from((before == 1) & !K::CODE.ends(words[i]));
+                ties += usize::from((before == 1) & (K::STABLE | !K::CODE.ends(words[i])));
             }
         }
         ties
@@ -257,7 +261,7 @@ impl Pool<'_, '_> {
             let shared = groups[span_base(span)].depth + K::CODE.common(before, word);
             // The first entry of a group is not this group's to know, and goes nowhere.
             let targets = [&mut lcp[shift.wrapping_add(i as u32) as usize], &mut nowhere];
-            *targets[usize::from(i == span_base(span))] = shared;
+            *targets[usize::from((i == span_base(span)) | (K::STABLE && shared >= TIE))] = shared;
             before = word;
         }
     }

@@ -1,0 +1,89 @@
+//! Columns: keys that are reached by row number.
+
+use core::ops::Range;
+
+use crate::Error;
+
+/// A column of byte strings, some of which may be null. [`argsort`](crate::argsort) sorts its rows.
+///
+/// Slices of `AsRef<[u8]>` are columns, and so is [`Offsets`].
+pub trait Column: Sync {
+    /// The number of rows.
+    fn rows(&self) -> usize;
+
+    /// The key of a row, or `None` for null. It is asked only for rows that passed `check`.
+    fn key(&self, row: usize) -> Option<&[u8]>;
+
+    /// Refuses rows that are malformed. All rows to sort pass through here before any key is read.
+    ///
+    /// # Errors
+    /// Whatever the sort should return.
+    fn check(&self, _rows: Range<usize>) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// A buffer that holds the keys, if there is one. A key inside it is then read without asking
+    /// `key` again, which spares a cache miss each time.
+    fn buffer(&self) -> &[u8] {
+        &[]
+    }
+}
+
+impl<T: AsRef<[u8]> + Sync> Column for [T] {
+    fn rows(&self) -> usize {
+        self.len()
+    }
+
+    #[inline]
+    fn key(&self, row: usize) -> Option<&[u8]> {
+        Some(self[row].as_ref())
+    }
+}
+
+/// A column whose keys lie one after another: row `i` is `bytes[offsets[i]..offsets[i + 1]]`.
+#[derive(Clone, Copy, Debug)]
+pub struct Offsets<'a, O> {
+    bytes: &'a [u8],
+    offsets: &'a [O],
+}
+
+impl<'a, O> Offsets<'a, O> {
+    /// There is one offset more than there are rows. They are checked by the sort.
+    pub const fn new(bytes: &'a [u8], offsets: &'a [O]) -> Self {
+        Self { bytes, offsets }
+    }
+}
+
+/// A negative offset counts as one past any end.
+#[inline(always)]
+fn widen(offset: impl TryInto<usize>) -> usize {
+    offset.try_into().unwrap_or(usize::MAX)
+}
+
+impl<O: Copy + TryInto<usize> + Sync> Column for Offsets<'_, O> {
+    fn rows(&self) -> usize {
+        self.offsets.len().saturating_sub(1)
+    }
+
+    #[inline(always)]
+    fn key(&self, row: usize) -> Option<&[u8]> {
+        Some(&self.bytes[widen(self.offsets[row])..widen(self.offsets[row + 1])])
+    }
+
+    #[inline]
+    fn check(&self, rows: Range<usize>) -> Result<(), Error> {
+        let Some(offsets) = self.offsets.get(rows.start..=rows.end) else { return Ok(()) };
+        // No early exit, so that the loop is vectorised.
+        let pairs = offsets.iter().zip(&offsets[1..]);
+        let decreases = pairs.fold(false, |any, (&start, &end)| any | (widen(start) > widen(end)));
+        match () {
+            () if decreases => Err(Error::OffsetsDecrease),
+            () if widen(offsets[rows.len()]) > self.bytes.len() => Err(Error::OffsetPastEnd),
+            () => Ok(()),
+        }
+    }
+
+    fn buffer(&self) -> &[u8] {
+        self.bytes
+    }
+}

@@ -1,0 +1,150 @@
+//! Row numbers into a column.
+//!
+//! A row number needs far fewer than its 64 bits. While it is sorted, the rest say where its key
+//! lies, so that reading the key costs one cache miss and not two. From the top, the fields are:
+//!
+//! | field | holds |
+//! | --- | --- |
+//! | rank | the place in the input, from the end if the result will be reversed |
+//! | row | the row, if it is not simply the place |
+//! | length | the key's length; all ones if the column must be asked for the key |
+//! | offset | where the key starts in the column's buffer |
+//!
+//! They are stored big-endian, so that the item's own bytes are its rank.
+
+use super::{Code, Column, Keys, Ranked};
+use crate::Error;
+use crate::platform::prefetch_string;
+
+#[derive(Clone, Copy)]
+struct Field {
+    shift: u32,
+    /// Its largest value.
+    mask: u64,
+}
+
+impl Field {
+    /// The top `bits` of the `free` lowest bits, which are then no longer free.
+    fn take(free: &mut u32, bits: u32) -> Option<Self> {
+        *free = free.checked_sub(bits)?;
+        Some(Self { shift: *free % 64, mask: u64::MAX.checked_shr(64 - bits).unwrap_or(0) })
+    }
+
+    #[inline(always)]
+    fn of(self, item: u64) -> usize {
+        (u64::from_be(item) >> self.shift & self.mask) as usize
+    }
+
+    #[inline(always)]
+    fn with(self, value: usize) -> u64 {
+        ((value as u64 & self.mask) << self.shift).to_be()
+    }
+}
+
+/// The bits that any number up to `most` fits in.
+fn bits(most: usize) -> u32 {
+    usize::BITS - most.leading_zeros()
+}
+
+/// What is sorted.
+#[derive(Clone, Copy)]
+pub(crate) struct Selection {
+    pub(crate) count: usize,
+    /// Whether the rows are given. Otherwise they are all of the column's, in order.
+    pub(crate) given: bool,
+    pub(crate) descending: bool,
+}
+
+pub(crate) struct Rows<'a, C: ?Sized> {
+    column: &'a C,
+    buffer: &'a [u8],
+    selection: Selection,
+    rank: Field,
+    row: Field,
+    length: Field,
+    offset: Field,
+}
+
+impl<'a, C: Column + ?Sized> Rows<'a, C> {
+    /// Uses `free` bits of each item, which are all 64 but in tests.
+    pub(crate) fn new(column: &'a C, selection: Selection, mut free: u32) -> Result<Self, Error> {
+        let mut take = |most: usize| Field::take(&mut free, bits(most.saturating_sub(1)));
+        let rank = take(selection.count).ok_or(Error::Count)?;
+        let row = take(if selection.given { column.rows() } else { 0 }).ok_or(Error::Count)?;
+        let buffer =
+            Some(column.buffer()).filter(|buffer| bits(buffer.len()) < free).unwrap_or_default();
+        let length_bits = if buffer.is_empty() { 0 } else { (free - bits(buffer.len())).min(31) };
+        let length = Field::take(&mut free, length_bits).ok_or(Error::Count)?;
+        let offset = Field::take(&mut free, bits(buffer.len())).ok_or(Error::Count)?;
+        Ok(Self { column, buffer, selection, rank, row, length, offset })
+    }
+
+    /// Turns a place into a rank, and back.
+    #[inline(always)]
+    fn mirror(&self, place: usize) -> usize {
+        if self.selection.descending { self.selection.count - 1 - place } else { place }
+    }
+
+    /// The item for a row at a place in the input, and whether the row is null.
+    #[inline(always)]
+    pub(crate) fn pack(&self, place: usize, row: usize) -> (u64, bool) {
+        let key = self.column.key(row);
+        let (offset, len) = key.map_or((0, 0), |key| {
+            (key.as_ptr().addr().wrapping_sub(self.buffer.as_ptr().addr()), key.len())
+        });
+        let inside = self.buffer.len().checked_sub(offset).is_some_and(|room| len <= room);
+        let len = if inside { len.min(self.length.mask as usize) } else { usize::MAX };
+        let item = self.rank.with(self.mirror(place)) | self.row.with(row);
+        (item | self.length.with(len) | self.offset.with(offset), key.is_none())
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&self, item: u64) -> usize {
+        if self.selection.given { self.row.of(item) } else { self.mirror(self.rank.of(item)) }
+    }
+
+    /// A null row has the empty key.
+    #[inline(always)]
+    fn key(&self, item: u64) -> &[u8] {
+        let (offset, len) = (self.offset.of(item), self.length.of(item));
+        if len == self.length.mask as usize {
+            return self.ask(item);
+        }
+        // SAFETY: the sort sees only items from `pack`, which checked this range.
+        unsafe { self.buffer.get_unchecked(offset..offset + len) }
+    }
+
+    #[inline(never)]
+    fn ask(&self, item: u64) -> &[u8] {
+        self.column.key(self.row(item)).unwrap_or_default()
+    }
+}
+
+impl<C: Column + ?Sized> Keys for Rows<'_, C> {
+    type Item = u64;
+
+    const CODE: Code = Code::Counted;
+
+    #[inline(always)]
+    fn word(&self, item: &u64, depth: usize) -> u64 {
+        Code::counted(self.key(*item), depth)
+    }
+
+    #[inline(always)]
+    fn bytes<'a>(&'a self, item: &'a u64, depth: usize, most: usize) -> &'a [u8] {
+        super::piece(self.key(*item), depth, most)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, item: &u64, depth: usize) {
+        prefetch_string(self.key(*item).as_ptr().wrapping_add(depth));
+    }
+}
+
+impl<C: Column + ?Sized> Ranked for Rows<'_, C> {
+    #[inline(always)]
+    fn rank(item: &u64) -> &[u8; 8] {
+        // SAFETY: a `u64` is eight initialised bytes.
+        unsafe { &*core::ptr::from_ref(item).cast() }
+    }
+}

@@ -1,0 +1,128 @@
+//! Brings some of the items to the front, in one parallel pass.
+
+use core::cmp::Ordering;
+use core::ops::Range;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::classify::BATCH;
+use super::compare;
+use super::crew::{Crew, MOST_PARTS, Pulse, Stopped, pieces, stripe};
+use crate::keys::{Keys, load_words};
+use crate::platform::Shared;
+
+/// Samples for the threshold of `first`. With more, fewer items pass it needlessly, but one thread
+/// has more to sort.
+const SAMPLE: usize = 512;
+
+/// Moves the items that `choose` wants to the front, in any order, and returns how many there are.
+///
+/// `choose` gets some items, and sets a bit for each that it wants among the first `len`.
+pub(crate) fn partition<T: Send>(
+    items: &mut [T],
+    crew: &dyn Crew,
+    pulse: &mut Pulse,
+    choose: impl Fn(&[T], usize, &mut Pulse) -> Result<u64, Stopped> + Sync,
+) -> Result<usize, Stopped> {
+    let (len, parts, shared) = (items.len(), crew.parts(), Shared::new(items));
+    // Relaxed: the crew orders its parts before the loads.
+    let counts = [const { AtomicUsize::new(0) }; MOST_PARTS];
+    crew.try_each(pulse, |part, pulse| {
+        // SAFETY: the stripes are disjoint.
+        let (own, mut count) = (unsafe { shared.write(stripe(len, part, parts)) }, 0);
+        for batch in pieces(0..own.len(), BATCH) {
+            let mut wanted = choose(&own[batch.start..], batch.len(), pulse)?;
+            while wanted != 0 {
+                own.swap(count, batch.start + wanted.trailing_zeros() as usize);
+                (count, wanted) = (count + 1, wanted & (wanted - 1));
+            }
+            pulse.beat(batch.len())?;
+        }
+        counts[part].store(count, Relaxed);
+        Ok(())
+    })?;
+
+    // Each stripe's chosen items trade places with the others before them, as far as needed.
+    let mut total = 0;
+    for (part, count) in counts[..parts].iter().enumerate() {
+        let (start, count) = (stripe(len, part, parts).start, count.load(Relaxed));
+        let (before, chosen) = items[total..start + count].split_at_mut(start - total);
+        for (a, b) in before.chunks_mut(1024).zip(chosen.rchunks_mut(1024)) {
+            a.iter_mut().zip(b.iter_mut().rev()).for_each(|(a, b)| core::mem::swap(a, b));
+            pulse.beat(128)?;
+        }
+        total += count;
+    }
+    Ok(total)
+}
+
+/// Moves the `wanted` smallest items, or largest, to the front, among some more. Returns how many
+/// that makes: it is enough to sort those.
+pub(crate) fn first<K: Keys>(
+    keys: &K,
+    items: &mut [K::Item],
+    (wanted, largest): (usize, bool),
+    crew: &dyn Crew,
+    pulse: &mut Pulse,
+) -> Result<usize, Stopped> {
+    let len = items.len();
+    let samples = SAMPLE.min(len / 8);
+    // So far up in the sample that, but for odds of about one in a thousand, enough items pass.
+    let expected = (wanted as u128 * samples as u128 / len.max(1) as u128) as usize;
+    let rank = expected + 3 * expected.isqrt() + 3;
+    if rank >= samples * 3 / 4 {
+        return Ok(len);
+    }
+    let before = if largest { Ordering::Greater } else { Ordering::Less };
+    let spots = (0..samples).map(|i| scatter(stripe(len, i, samples), i));
+    let threshold = nth(keys, items, spots, (rank, before), pulse)?;
+
+    // The threshold must stay put while the others move.
+    items.swap(0, threshold);
+    let Some((threshold, rest)) = items.split_first_mut() else { return Ok(len) };
+    let (threshold, word) = (&*threshold, keys.word(threshold, 0));
+    let passed = partition(rest, crew, pulse, |items, len, pulse| {
+        let words = &mut [0; BATCH][..len];
+        load_words(keys, words, items.len(), |i| (&items[i], 0));
+        let mut passed = 0;
+        for (i, &own) in words.iter().enumerate() {
+            if if largest { own >= word } else { own <= word } {
+                let passes = own != word
+                    || compare::order(keys, [threshold, &items[i]], 0, pulse)? != before;
+                passed |= u64::from(passes) << i;
+            }
+        }
+        Ok(passed)
+    })?;
+    Ok(if passed + 1 >= wanted { passed + 1 } else { len })
+}
+
+/// Some place in `stretch` that follows no pattern of the input's.
+fn scatter(stretch: Range<usize>, seed: usize) -> usize {
+    stretch.start
+        + ((seed as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33) as usize % stretch.len()
+}
+
+/// Which of up to `SAMPLE` items has `rank` others `before` it.
+fn nth<K: Keys>(
+    keys: &K,
+    items: &[K::Item],
+    indices: impl Iterator<Item = usize>,
+    (rank, before): (usize, Ordering),
+    pulse: &mut Pulse,
+) -> Result<usize, Stopped> {
+    let mut sorted = [0; SAMPLE];
+    for (count, index) in indices.enumerate() {
+        let (mut low, mut high) = (0, count.min(rank + 1));
+        while low < high {
+            let middle = (low + high) / 2;
+            match compare::order(keys, [&items[index], &items[sorted[middle]]], 0, pulse)? == before
+            {
+                true => high = middle,
+                false => low = middle + 1,
+            }
+        }
+        sorted[low..rank + 2].rotate_right(1);
+        sorted[low] = index;
+    }
+    Ok(sorted[rank])
+}

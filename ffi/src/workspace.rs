@@ -1,0 +1,46 @@
+//! How much memory a call would like.
+
+use std::ffi::{c_char, c_int};
+
+use pss_core::RawSlice;
+
+use crate::arguments::{addressable, array};
+use crate::options::{PSS_GIVEN_ROWS, pss_options};
+use crate::status::{Failure, PSS_ERROR_UNKNOWN_OPERATION, guard};
+
+/// For `pss_workspace_size`: `pss_sort_with`.
+pub const PSS_OPERATION_SORT: c_int = 0;
+/// For `pss_workspace_size`: `pss_sort_slices`.
+pub const PSS_OPERATION_SORT_SLICES: c_int = 1;
+/// For `pss_workspace_size`: `pss_argsort` and `pss_argsort_arrow`.
+pub const PSS_OPERATION_ARGSORT: c_int = 2;
+
+/// Sets `*size` to the size of workspace with which an operation on `count` items runs as
+/// `options` ask, with or without an LCP array.
+///
+/// # Safety
+/// `size` points to a `size_t`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pss_workspace_size(
+    operation: c_int,
+    count: usize,
+    options: *const pss_options,
+    size: *mut usize,
+) -> c_int {
+    guard(|| {
+        // SAFETY: the caller's promise.
+        let (mut given, size) = unsafe { (pss_options::read(options)?, array(size, 1)?) };
+        addressable::<usize>(count)?;
+        if operation == PSS_OPERATION_ARGSORT && given.take_flag(PSS_GIVEN_ROWS) {
+            given.row_count = 0;
+        }
+        let options = given.convert()?;
+        size[0] = match operation {
+            PSS_OPERATION_SORT => pss_core::workspace_size::<*const c_char>(count, &options),
+            PSS_OPERATION_SORT_SLICES => pss_core::workspace_size::<RawSlice>(count, &options),
+            PSS_OPERATION_ARGSORT => pss_core::argsort_workspace_size(count, &options),
+            _ => return Err(Failure(PSS_ERROR_UNKNOWN_OPERATION)),
+        };
+        Ok(())
+    })
+}
