@@ -49,6 +49,12 @@ static inline long status_figure(const char *name) {
     return figure;
 }
 
+/* A progress callback that counts an int down, and cancels at 0. */
+static inline int cancel_soon(void *polls_left, double done) {
+    (void)done;
+    return --*(int *)polls_left == 0;
+}
+
 /* A number below `bound`, from a linear congruential generator. */
 static inline size_t below(uint64_t *state, size_t bound) {
     *state = *state * 6364136223846793005u + 1442695040888963407u;

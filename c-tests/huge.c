@@ -1,4 +1,4 @@
-/* Depths past 2^32, and a count past 2^31. It needs 20 GB of memory. */
+/* Depths past 2^32, a count past 2^31, and a column past 4 GiB. It needs 20 GB of memory. */
 #include "check.h"
 
 static void long_prefix(size_t count) {
@@ -33,7 +33,22 @@ static void many_strings(void) {
     free(strings);
 }
 
+static void large_column(size_t width) {
+    const size_t rows = 1000000, length = width == 4 ? 3000 : 5000;
+    char *bytes = allocate(rows, length);
+    uint32_t *narrow = allocate(rows, sizeof *narrow);
+    uint64_t *wide = allocate(rows, sizeof *wide), *order = allocate(rows, sizeof *order);
+    for (size_t row = 0; row <= rows; row++) narrow[row] = (uint32_t)(wide[row] = row * length);
+    for (size_t row = 0; row < rows; row++) sprintf(bytes + row * length, "%07zu", row * 7 % rows);
+    const void *offsets = width == 4 ? (void *)narrow : (void *)wide;
+    CHECK(pss_argsort(bytes, rows * length, offsets, width, NULL, rows, order, NULL, NULL) == PSS_OK);
+    for (size_t i = 0; i < rows; i++) CHECK(order[i] < rows && order[i] * 7 % rows == i);
+    free(bytes), free(narrow), free(wide), free(order);
+}
+
 int main(void) {
+    large_column(4);
+    large_column(8);
     long_prefix(2);
     long_prefix(20);
     many_strings();

@@ -5,11 +5,6 @@
 #include <malloc.h>
 #include <unistd.h>
 
-static int cancel_at_zero(void *polls_left, double done) {
-    (void)done;
-    return (*(size_t *)polls_left)-- == 0;
-}
-
 static long open_files(void) {
     long count = 0;
     DIR *folder = opendir("/proc/self/fd");
@@ -23,17 +18,17 @@ static void sort_at_random(input *whole, uint64_t *seed, int rounds) {
     for (int round = 0; round < rounds; round++) {
         input in = *whole;
         in.count = below(seed, 4) ? below(seed, 3000) : below(seed, whole->count);
-        size_t polls_left = below(seed, 30);
+        int polls_left = 1 + (int)below(seed, 30);
         pool p = {.habit = below(seed, BLOCKING)};
         pss_options options = {.size = sizeof options, .pool_context = &p, .progress_context = &polls_left};
         options.threads = (int)below(seed, 9);
         options.algorithm = (int)below(seed, LAST_ALGORITHM + 1);
         if (below(seed, 2)) options.memory_limit = (size_t)1 << below(seed, 25);
-        if (below(seed, 2)) options.progress = cancel_at_zero;
+        if (below(seed, 2)) options.progress = cancel_soon;
         if (below(seed, 3) == 0) options.submit = submit;
         int status = pss_sort_with(in.strings, in.count, NULL, &options);
         drain(&p);
-        CHECK(status == (polls_left == SIZE_MAX ? PSS_ERROR_CANCELLED : PSS_OK));
+        CHECK(status == (polls_left == 0 ? PSS_ERROR_CANCELLED : PSS_OK));
         if (status == PSS_OK) check_sorted(&in, NULL);
         else check_same_items(&in);
     }

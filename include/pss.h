@@ -32,6 +32,10 @@
 #define PSS_OPTIONS_INIT PSS_SIZED_INIT_(pss_options)
 #define PSS_STATS_INIT PSS_SIZED_INIT_(pss_stats)
 
+/* Arrow's own header, which may come before or after this one, defines these. */
+struct ArrowSchema;
+struct ArrowArray;
+
 /**
  * Sample sort in place, which adapts each step to its sample. The default.
  */
@@ -78,9 +82,31 @@
 #define PSS_PORTABLE (1 << 0)
 
 /**
- * For `pss_workspace_size`: `pss_sort_with`.
+ * A flag: equal keys keep their order. An argsort always does this. The other sorts need a copy
+ * of each item and eight bytes more; without that memory they are many times slower.
  */
-#define PSS_OPERATION_SORT 0
+#define PSS_STABLE (1 << 1)
+
+/**
+ * A flag: the largest key comes first. That changes neither stability nor where nulls go.
+ */
+#define PSS_DESCENDING (1 << 2)
+
+/**
+ * A flag for an argsort: nulls come first.
+ */
+#define PSS_NULLS_FIRST (1 << 3)
+
+/**
+ * A flag: `A` to `Z` count as `a` to `z`, as in SQLite's NOCASE. LCP values and groups follow suit.
+ */
+#define PSS_IGNORE_ASCII_CASE (1 << 4)
+
+/**
+ * A flag for an argsort: `order` already holds `row_count` rows, and only those are sorted. Rows
+ * with equal keys keep the order that they were given in. Outputs have `row_count` elements.
+ */
+#define PSS_GIVEN_ROWS (1 << 5)
 
 /**
  * Success.
@@ -103,7 +129,7 @@
 #define PSS_ERROR_THREADS 3
 
 /**
- * The count is larger than any array in memory can be.
+ * A count or a size is larger than any array in memory can be.
  */
 #define PSS_ERROR_COUNT 4
 
@@ -148,6 +174,56 @@
 #define PSS_ERROR_UNKNOWN_OPERATION 12
 
 /**
+ * The options set something that this function cannot honour.
+ */
+#define PSS_ERROR_UNSUPPORTED_OPTION 13
+
+/**
+ * The width of an offset is neither 4 nor 8 bytes.
+ */
+#define PSS_ERROR_OFFSET_WIDTH 14
+
+/**
+ * The column's offsets decrease, or are negative.
+ */
+#define PSS_ERROR_OFFSETS_DECREASE 15
+
+/**
+ * An offset lies past the end of the column's bytes.
+ */
+#define PSS_ERROR_OFFSET_PAST_END 16
+
+/**
+ * A view points outside the column's buffers.
+ */
+#define PSS_ERROR_VIEW_OUT_OF_RANGE 17
+
+/**
+ * A dictionary index is out of range.
+ */
+#define PSS_ERROR_INDEX_OUT_OF_RANGE 18
+
+/**
+ * One of the given rows is not in the column.
+ */
+#define PSS_ERROR_ROW_OUT_OF_RANGE 19
+
+/**
+ * The Arrow type is not one of strings or binary, nor a dictionary of such.
+ */
+#define PSS_ERROR_ARROW_TYPE 20
+
+/**
+ * The Arrow schema or array has been released.
+ */
+#define PSS_ERROR_ARROW_RELEASED 21
+
+/**
+ * The Arrow array has a negative size, or lacks a buffer or field that its type needs.
+ */
+#define PSS_ERROR_ARROW_MALFORMED 22
+
+/**
  * The version of this header.
  */
 #define PSS_VERSION_MAJOR 0
@@ -161,6 +237,21 @@
  * See `PSS_VERSION_MAJOR`.
  */
 #define PSS_VERSION_PATCH 0
+
+/**
+ * For `pss_workspace_size`: `pss_sort_with`.
+ */
+#define PSS_OPERATION_SORT 0
+
+/**
+ * For `pss_workspace_size`: `pss_sort_slices`.
+ */
+#define PSS_OPERATION_SORT_SLICES 1
+
+/**
+ * For `pss_workspace_size`: `pss_argsort` and `pss_argsort_arrow`.
+ */
+#define PSS_OPERATION_ARGSORT 2
 
 /**
  * What a call did. Initialise it with `PSS_STATS_INIT`. The counts describe this version's
@@ -294,11 +385,76 @@ typedef struct pss_options {
      * Passed to `progress`.
      */
     void *progress_context;
+    /**
+     * If not 0, only this many results are wanted. The other items follow them in any order, and
+     * their places in other outputs may hold anything.
+     */
+    size_t limit;
+    /**
+     * If not NULL, an output with an element for each item: 1 where a group of equal keys starts,
+     * else 0. Nulls are one group.
+     */
+    uint8_t *group_starts;
+    /**
+     * See `PSS_GIVEN_ROWS`.
+     */
+    size_t row_count;
 } pss_options;
+
+/**
+ * A key of known length, which may hold any byte.
+ */
+typedef struct pss_slice {
+    /**
+     * Its first byte. It may be NULL if `size` is 0.
+     */
+    const void *data;
+    /**
+     * Its length in bytes.
+     */
+    size_t size;
+} pss_slice;
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Puts the rows of a column in order: `order[0]` becomes the number of the first, and so on.
+ *
+ * Row `i` is the bytes from `offsets[i]` up to `offsets[i + 1]`. The `count + 1` offsets are
+ * unsigned, and `offset_width` bytes wide: 4 or 8. If `validity` is not NULL, row `i` is null
+ * when bit `i % 8` of `validity[i / 8]` is 0.
+ *
+ * The sort is stable, and nulls come last. `lcp` is as for `pss_sort_with`; a null shares
+ * nothing. After an error other than an invalid argument, `order` holds the rows in some order,
+ * or is untouched.
+ *
+ * Requires: `bytes` points to `size` bytes. `order` has room for `count` values, even with a limit.
+ */
+int pss_argsort(const void *bytes,
+                size_t size,
+                const void *offsets,
+                size_t offset_width,
+                const uint8_t *validity,
+                size_t count,
+                uint64_t *order,
+                size_t *lcp,
+                const struct pss_options *options);
+
+/**
+ * Like `pss_argsort`, for an array in the Arrow C data interface, which it never releases.
+ *
+ * The type is utf8 or binary, a large or a view form of those, fixed-size binary, or a
+ * dictionary of any of these, which is sorted by its values. Rows count from the array's offset.
+ *
+ * Requires: `order` has room for `array->length` values.
+ */
+int pss_argsort_arrow(const struct ArrowSchema *schema,
+                      const struct ArrowArray *array,
+                      uint64_t *order,
+                      size_t *lcp,
+                      const struct pss_options *options);
 
 /**
  * Sorts `count` NUL-terminated strings, by moving the pointers.
@@ -321,15 +477,14 @@ int pss_sort(char **strings, size_t count, int threads);
 int pss_sort_with(char **strings, size_t count, size_t *lcp, const struct pss_options *options);
 
 /**
- * Sets `*size` to the size of workspace with which an operation on `count` items runs as
- * `options` ask, with or without an LCP array.
+ * Like `pss_sort_with`, for keys of known length.
  *
- * Requires: `size` points to a `size_t`.
+ * Requires: `keys` points to `count` slices, and each of those to its `size` bytes.
  */
-int pss_workspace_size(int operation,
-                       size_t count,
-                       const struct pss_options *options,
-                       size_t *size);
+int pss_sort_slices(struct pss_slice *keys,
+                    size_t count,
+                    size_t *lcp,
+                    const struct pss_options *options);
 
 /**
  * A sentence that names the cause of `code`. The string is static, and never NULL.
@@ -340,6 +495,17 @@ const char *pss_strerror(int code);
  * The version of the library, as "MAJOR.MINOR.PATCH". The string is static.
  */
 const char *pss_version(void);
+
+/**
+ * Sets `*size` to the size of workspace with which an operation on `count` items runs as
+ * `options` ask, with or without an LCP array.
+ *
+ * Requires: `size` points to a `size_t`.
+ */
+int pss_workspace_size(int operation,
+                       size_t count,
+                       const struct pss_options *options,
+                       size_t *size);
 
 #ifdef __cplusplus
 }  // extern "C"

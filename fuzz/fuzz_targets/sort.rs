@@ -14,6 +14,10 @@ struct Case {
     threads: u8,
     portable: bool,
     lcp: bool,
+    stable: bool,
+    descending: bool,
+    ignore_case: bool,
+    limit: Option<u8>,
     memory_limit: Option<u16>,
     thresholds: [u8; 10],
     edits: Vec<Edit>,
@@ -33,7 +37,8 @@ impl Case {
     fn strings(&self) -> Vec<Vec<u8>> {
         let mut strings = vec![Vec::new()];
         for edit in self.edits.iter().take(60) {
-            let mut string = strings[strings.len() - 1 - usize::from(edit.parent) % strings.len()].clone();
+            let mut string =
+                strings[strings.len() - 1 - usize::from(edit.parent) % strings.len()].clone();
             string.truncate(string.len().saturating_sub(edit.cut.into()).min(600));
             string.extend(vec![edit.byte; edit.repeat.into()]);
             for variant in 0..=edit.variants % 32 {
@@ -41,7 +46,9 @@ impl Case {
                 match edit.variants / 32 {
                     0 => {}
                     1 => string.extend(vec![edit.byte; variant.into()]),
-                    width => string.extend((1..width).map(|i| variant.wrapping_mul(i.wrapping_mul(37)))),
+                    width => {
+                        string.extend((1..width).map(|i| variant.wrapping_mul(i.wrapping_mul(37))))
+                    }
                 }
                 strings.push(string);
             }
@@ -63,8 +70,13 @@ impl Case {
             per_thread: i,
             least_shared: e,
             queue: 1 + j % 8,
-            misses: 1 + (j / 64) as u8, item_bits: 64 - (i % 32) as u32,
+            misses: 1 + (j / 64) as u8,
+            item_bits: 64 - (i % 32) as u32,
         }
+    }
+
+    fn limit(&self) -> usize {
+        self.limit.map_or(usize::MAX, usize::from)
     }
 
     fn options<'a>(&self, tuning: &'a Tuning) -> Options<'a> {
@@ -74,6 +86,10 @@ impl Case {
             .algorithm(algorithms[usize::from(self.algorithm) % algorithms.len()])
             .threads(1 + usize::from(self.threads % 4))
             .portable(self.portable)
+            .stable(self.stable)
+            .descending(self.descending)
+            .ignore_ascii_case(self.ignore_case)
+            .limit(self.limit())
             .memory_limit(self.memory_limit.map_or(usize::MAX, |limit| usize::from(limit) * 4))
             .tuning(tuning)
     }
@@ -85,16 +101,19 @@ impl Case {
             all
         };
         assert_eq!(identities(input), identities(result));
-        let mut expected = input.to_vec();
-        expected.sort();
-        assert_eq!(result, expected);
-        for i in (0..result.len()).filter(|_| self.lcp) {
-            let before = if i == 0 { &[] } else { result[i - 1] };
-            assert_eq!(lcp[i], before.iter().zip(result[i]).take_while(|(a, b)| a == b).count());
+        let fold =
+            |key: &[u8]| if self.ignore_case { key.to_ascii_lowercase() } else { key.to_vec() };
+        let mut expected: Vec<_> = input.iter().map(|key| (fold(key), key.as_ptr())).collect();
+        expected.sort_by(|a, b| if self.descending { b.0.cmp(&a.0) } else { a.0.cmp(&b.0) });
+        for (i, (key, address)) in expected.iter().enumerate().take(self.limit()) {
+            assert!(fold(result[i]) == *key && (result[i].as_ptr() == *address || !self.stable));
+            let before = if i == 0 { &[] } else { &expected[i - 1].0[..] };
+            assert!(
+                !self.lcp || lcp[i] == before.iter().zip(key).take_while(|(a, b)| a == b).count()
+            );
         }
     }
 }
-
 fuzz_target!(|case: Case| {
     let (strings, tuning) = (case.strings(), case.tuning());
     let mut lcp = vec![usize::MAX; strings.len()];
@@ -106,8 +125,14 @@ fuzz_target!(|case: Case| {
     pss_core::sort_with(&mut result, case.lcp.then_some(&mut lcp), case.options(&tuning)).unwrap();
     case.check(&input, &result, &lcp);
 
+    let mut order = vec![0; input.len()];
+    pss_core::argsort(&input[..], &mut order, case.lcp.then_some(&mut lcp), case.options(&tuning))
+        .unwrap();
+    case.check(&input, &order.iter().map(|&row| input[row as usize]).collect::<Vec<_>>(), &lcp);
+
     let without_nul = |string: &Vec<u8>| string.iter().map(|&byte| byte.max(1)).collect::<Vec<_>>();
-    let blocks: Vec<_> = strings.iter().map(|string| CString::new(without_nul(string)).unwrap()).collect();
+    let blocks: Vec<_> =
+        strings.iter().map(|string| CString::new(without_nul(string)).unwrap()).collect();
     let input: Vec<_> = blocks.iter().map(|block| block.as_bytes()).collect();
     let mut pointers: Vec<_> = blocks.iter().map(|block| block.as_ptr()).collect();
     // SAFETY: these are C strings, and outlive their use.

@@ -2,7 +2,6 @@
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::in_place::for_each;
 use super::memory::with_workspace;
 use super::method::Request;
 use super::watch::watch;
@@ -111,15 +110,11 @@ fn sort_rows<C: Column + ?Sized>(
 
                         // Relaxed: the crew orders its parts before the last load.
                         let has_nulls = AtomicBool::new(false);
-                        for_each(engine.crew(), pulse, count, |i| {
-                            let (item, is_null) =
-                                rows.pack(i, if given { order.at(i).read() as usize } else { i });
-                            order.at(i).write(item);
-                            if is_null && !has_nulls.load(Relaxed) {
+                        engine.crew().all_pieces(pulse, count, |piece| {
+                            if rows.pack(order.write(piece.clone()), piece.start) {
                                 has_nulls.store(true, Relaxed);
                             }
                         });
-
                         // Nulls are sorted apart, as empty keys, which leaves their ranks to order them.
                         let mut sort = || {
                             pulse.check()?;
@@ -136,9 +131,9 @@ fn sort_rows<C: Column + ?Sized>(
                             arrange(&keys, arrays, middle..count, wanted, engine, pulse)
                         };
                         let result = sort();
-                        for_each(engine.crew(), pulse, count, |i| {
-                            order.at(i).write(rows.row(order.at(i).read()) as u64)
-                        });
+                        engine
+                            .crew()
+                            .all_pieces(pulse, count, |piece| rows.unpack(order.write(piece)));
                         Ok(result.and(pulse.check())?)
                     },
                 )

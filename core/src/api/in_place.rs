@@ -11,7 +11,7 @@ use super::{Error, Options, Stats, arrays};
 use crate::driver::{Arrays, arrange, mark_groups};
 use crate::keys::{Folded, Keys, Numbered, NumberedItem, Stable};
 use crate::platform::{Arena, Finally, Shared};
-use crate::steps::crew::{Crew, PIECE, Pulse, Solo, pieces, stripe};
+use crate::steps::crew::{Crew, Pulse, Solo};
 use crate::steps::lcp::Lcp;
 use crate::steps::{insertion, rotations};
 
@@ -134,15 +134,17 @@ fn sort_stable<K: Keys>(
         let arrays = Arrays { items: numbered, lcp: arrays.lcp, groups: arrays.groups };
         let stats = request.run(&keys, arrays, (method, workspace), pulse, &mut |engine, pulse| {
             check(&folded.keys, items, engine.crew(), pulse)?;
-            for_each(engine.crew(), pulse, count, |i| {
-                let rank = if wanted.descending { count - 1 - i } else { i };
-                // SAFETY: each item is moved once, and is moved back whatever happens.
-                unsafe { numbered.at(i).write(NumberedItem::new(items.at(i).read(), rank)) };
+            engine.crew().all_pieces(pulse, count, |piece| {
+                for i in piece {
+                    let rank = if wanted.descending { count - 1 - i } else { i };
+                    // SAFETY: each item is moved once, and is moved back whatever happens.
+                    unsafe { numbered.at(i).write(NumberedItem::new(items.at(i).read(), rank)) };
+                }
             });
             away.set(true);
             // SAFETY: the arrays are this call's.
             let result = unsafe { arrange(&keys, arrays, 0..count, wanted, engine, pulse) };
-            for_each(engine.crew(), pulse, count, move_back);
+            engine.crew().all_pieces(pulse, count, |piece| piece.for_each(move_back));
             away.set(false);
             Ok(result.and(pulse.check())?)
         });
@@ -158,22 +160,6 @@ fn sort_stable<K: Keys>(
             },
         )
     })
-}
-
-/// Calls `work` with each index below `count`, even if the sort is stopped.
-pub(super) fn for_each(
-    crew: &dyn Crew,
-    pulse: &mut Pulse,
-    count: usize,
-    work: impl Fn(usize) + Sync,
-) {
-    let parts = crew.parts();
-    crew.each(pulse, &|part, pulse| {
-        for piece in pieces(stripe(count, part, parts), PIECE) {
-            _ = pulse.beat(piece.len() / 4);
-            piece.for_each(&work);
-        }
-    });
 }
 
 fn sort_without_memory<K: Keys>(

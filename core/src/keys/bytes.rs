@@ -2,7 +2,7 @@
 
 use core::ffi::c_void;
 
-use super::{Code, Keys};
+use super::{Code, Keys, LANES};
 use crate::Error;
 use crate::platform::prefetch_string;
 
@@ -83,6 +83,11 @@ impl<T: AsRef<[u8]> + Send + Sync> Keys for Bytes<T> {
     #[inline(always)]
     fn word(&self, item: &T, depth: usize) -> u64 {
         Code::counted(item.as_ref(), depth)
+    }
+
+    #[inline(always)]
+    fn words(&self, lanes: [(&T, usize); LANES], out: &mut [u64; LANES]) {
+        Code::counted_words(lanes, T::as_ref, out);
     }
 
     #[inline(always)]

@@ -1,5 +1,8 @@
 //! How a 64-bit word stands for a piece of a string.
 
+use super::LANES;
+use crate::platform::arch::select;
+
 /// The meaning of a word. In each code, words order as their strings do, and equal words mean
 /// that the strings agree on the bytes that the word covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,25 +58,39 @@ impl Code {
 
     /// The word in [`Code::Counted`] for the rest of a string.
     #[inline(always)]
-    pub(crate) fn counted(string: &[u8], depth: usize) -> u64 {
-        let start = depth.min(string.len());
-        let len = (string.len() - start).min(8);
-        let padded = if string.len() >= 8 {
-            // Near the end, load the string's last eight bytes and shift the surplus out.
-            let bytes = string[start + len - 8..].first_chunk().copied().unwrap_or_default();
-            u64::from_be_bytes(bytes) << (32 - 4 * len) << (32 - 4 * len)
+    pub(super) fn counted(string: &[u8], depth: usize) -> u64 {
+        if string.len() >= 8 { long_word(string, depth) } else { any_word(string, depth) }
+    }
+
+    /// The same for several strings. Where short and long ones mix, all go the slower way, which
+    /// costs less than a mispredicted branch.
+    #[inline(always)]
+    pub(super) fn counted_words<'a, T>(
+        lanes: [(&'a T, usize); LANES],
+        string: impl Fn(&'a T) -> &'a [u8],
+        out: &mut [u64; LANES],
+    ) {
+        let (mut strings, mut all_long) = ([&[][..]; LANES], true);
+        for (place, (item, _)) in strings.iter_mut().zip(lanes) {
+            *place = string(item);
+            all_long &= place.len() >= 8;
+        }
+        let lanes = out.iter_mut().zip(strings).zip(lanes);
+        if all_long {
+            lanes.for_each(|((word, string), (_, depth))| *word = long_word(string, depth));
         } else {
-            short_word(&string[start..])
-        };
-        padded & !0xff | len as u64
+            lanes.for_each(|((word, string), (_, depth))| *word = any_word(string, depth));
+        }
     }
 
     /// The word in this plain code for the rest of a rank.
     #[inline(always)]
     pub(super) fn of_rank(self, rank: [u8; 8], depth: usize) -> u64 {
+        let len = depth.min(8);
+        let padded = u64::from_be_bytes(rank).wrapping_mul(LIFT[8 - len]);
         match self {
-            Self::Counted => Self::counted(&rank, depth),
-            _ => u64::from_be_bytes(rank).checked_shl(8 * depth as u32).unwrap_or(0),
+            Self::Counted => padded & !0xff | (8 - len) as u64,
+            _ => padded,
         }
     }
 
@@ -87,17 +104,41 @@ impl Code {
     }
 }
 
-/// Fewer than eight bytes, first byte highest, by loads that overlap.
+/// Multiplying by `LIFT[n]` moves the lowest `n` bytes of a word to its top.
+static LIFT: [u64; 9] = [0, 1 << 56, 1 << 48, 1 << 40, 1 << 32, 1 << 24, 1 << 16, 1 << 8, 1];
+
+/// The counted word of a string of eight bytes or more. Near its end, that is its last eight bytes
+/// less the surplus.
 #[inline(always)]
-fn short_word(bytes: &[u8]) -> u64 {
-    let len = bytes.len();
-    if let (Some(head), Some(tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        let [head, tail] = [head, tail].map(|half| u64::from(u32::from_be_bytes(*half)));
-        head << 32 | tail << (64 - 8 * len)
-    } else if len > 0 {
-        let place = |i: usize| u64::from(bytes[i]) << (56 - 8 * i);
-        place(0) | place(len / 2) | place(len - 1)
-    } else {
-        0
-    }
+fn long_word(string: &[u8], depth: usize) -> u64 {
+    let end = string.len().min(depth + 8);
+    let len = end.saturating_sub(depth).min(8);
+    let bytes = string[..end].last_chunk().copied().unwrap_or_default();
+    u64::from_be_bytes(bytes).wrapping_mul(LIFT[len]) & !0xff | len as u64
+}
+
+/// The counted word of any string, without a branch. It joins two halves that may overlap, and
+/// three single bytes. What the string is too short for is read from zeros instead.
+#[inline(always)]
+fn any_word(string: &[u8], depth: usize) -> u64 {
+    static ZEROS: [u8; 16] = [0; 16];
+    let len = string.len().saturating_sub(depth).min(8);
+    let from = |least: usize| {
+        select(len >= least, string.as_ptr().wrapping_add(depth), ZEROS[8..].as_ptr())
+    };
+    let (halves, bytes) = (from(4), from(1));
+    // SAFETY: each read lies in the `len` bytes at `depth`, or within four of the zeros' middle.
+    let (head, tail, first, middle, last) = unsafe {
+        let half = |at: *const u8| u64::from(u32::from_be(at.cast::<u32>().read_unaligned()));
+        let byte = |at: *const u8| u64::from(at.read());
+        (
+            half(halves),
+            half(halves.add(len).sub(4)),
+            byte(bytes),
+            byte(bytes.add(len / 2)),
+            byte(bytes.add(len).sub(1)),
+        )
+    };
+    let ends = head << 32 | first << 56 | (tail | last).wrapping_mul(LIFT[len]);
+    (ends | middle.wrapping_mul(LIFT[len / 2 + 1])) & !0xff | len as u64
 }

@@ -161,7 +161,11 @@ impl<K: Ranked> Keys for Stable<K> {
 
     #[inline]
     fn compare(&self, a: &K::Item, b: &K::Item, depth: usize) -> Ordering {
-        if depth < TIE { self.0.compare(a, b, depth) } else { K::rank(a).cmp(K::rank(b)) }
+        if depth < TIE {
+            self.0.compare(a, b, depth)
+        } else {
+            u64::from_be_bytes(*K::rank(a)).cmp(&u64::from_be_bytes(*K::rank(b)))
+        }
     }
 
     #[inline]

@@ -12,7 +12,7 @@
 //!
 //! They are stored big-endian, so that the item's own bytes are its rank.
 
-use super::{Code, Column, Keys, Ranked};
+use super::{Code, Column, Keys, LANES, Ranked};
 use crate::Error;
 use crate::platform::prefetch_string;
 
@@ -37,7 +37,7 @@ impl Field {
 
     #[inline(always)]
     fn with(self, value: usize) -> u64 {
-        ((value as u64 & self.mask) << self.shift).to_be()
+        (value as u64) << self.shift
     }
 }
 
@@ -85,17 +85,33 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
         if self.selection.descending { self.selection.count - 1 - place } else { place }
     }
 
-    /// The item for a row at a place in the input, and whether the row is null.
-    #[inline(always)]
-    pub(crate) fn pack(&self, place: usize, row: usize) -> (u64, bool) {
-        let key = self.column.key(row);
-        let (offset, len) = key.map_or((0, 0), |key| {
-            (key.as_ptr().addr().wrapping_sub(self.buffer.as_ptr().addr()), key.len())
-        });
-        let inside = self.buffer.len().checked_sub(offset).is_some_and(|room| len <= room);
-        let len = if inside { len.min(self.length.mask as usize) } else { usize::MAX };
-        let item = self.rank.with(self.mirror(place)) | self.row.with(row);
-        (item | self.length.with(len) | self.offset.with(offset), key.is_none())
+    /// Turns `order`, which starts at place `first` of the input, into items. Returns whether any
+    /// row is null.
+    #[inline(never)]
+    pub(crate) fn pack(&self, order: &mut [u64], first: usize) -> bool {
+        let mut any_null = false;
+        for (item, place) in order.iter_mut().zip(first..) {
+            let row = if self.selection.given { *item as usize } else { place };
+            let key = self.column.key(row);
+            let (offset, len) = key.map_or((0, 0), |key| {
+                (key.as_ptr().addr().wrapping_sub(self.buffer.as_ptr().addr()), key.len())
+            });
+            let inside = self.buffer.len().checked_sub(offset).is_some_and(|room| len <= room);
+            let (offset, len) = if inside { (offset, len) } else { (0, usize::MAX) };
+            let numbers =
+                self.rank.with(self.mirror(place)) | self.row.with(row & self.row.mask as usize);
+            let place =
+                self.length.with(len.min(self.length.mask as usize)) | self.offset.with(offset);
+            *item = (numbers | place).to_be();
+            any_null |= key.is_none();
+        }
+        any_null
+    }
+
+    /// Turns items into rows.
+    #[inline(never)]
+    pub(crate) fn unpack(&self, order: &mut [u64]) {
+        order.iter_mut().for_each(|item| *item = self.row(*item) as u64);
     }
 
     #[inline(always)]
@@ -105,7 +121,7 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
 
     /// A null row has the empty key.
     #[inline(always)]
-    fn key(&self, item: u64) -> &[u8] {
+    fn key(&self, item: u64) -> &'a [u8] {
         let (offset, len) = (self.offset.of(item), self.length.of(item));
         if len == self.length.mask as usize {
             return self.ask(item);
@@ -115,7 +131,7 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
     }
 
     #[inline(never)]
-    fn ask(&self, item: u64) -> &[u8] {
+    fn ask(&self, item: u64) -> &'a [u8] {
         self.column.key(self.row(item)).unwrap_or_default()
     }
 }
@@ -128,6 +144,11 @@ impl<C: Column + ?Sized> Keys for Rows<'_, C> {
     #[inline(always)]
     fn word(&self, item: &u64, depth: usize) -> u64 {
         Code::counted(self.key(*item), depth)
+    }
+
+    #[inline(always)]
+    fn words(&self, lanes: [(&u64, usize); LANES], out: &mut [u64; LANES]) {
+        Code::counted_words(lanes, |item| self.key(*item), out);
     }
 
     #[inline(always)]

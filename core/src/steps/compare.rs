@@ -37,6 +37,20 @@ pub(crate) fn order<K: Keys>(
     Ok(after_equal::<K>(depth).map_or(order, |tie| order.then_with(|| keys.compare(a, b, tie))))
 }
 
+/// The order of two items that both have `word` at `depth`.
+#[inline(always)]
+pub(crate) fn after_word<K: Keys>(
+    keys: &K,
+    [a, b]: [&K::Item; 2],
+    (word, depth): (u64, usize),
+    pulse: &mut Pulse,
+) -> Result<Ordering, Stopped> {
+    match K::CODE.ends(word) {
+        true => Ok(after_equal::<K>(depth).map_or(Ordering::Equal, |tie| keys.compare(a, b, tie))),
+        false => order(keys, [a, b], depth + K::CODE.width(), pulse),
+    }
+}
+
 /// The order of two strings that share `depth` bytes.
 #[inline(always)]
 pub(crate) fn strings<K: Keys>(

@@ -179,6 +179,22 @@ impl dyn Crew + '_ {
         })
     }
 
+    /// Calls `task` on ranges that together cover `0..len`, even if the sort is stopped.
+    pub(crate) fn all_pieces(
+        &self,
+        pulse: &mut Pulse,
+        len: usize,
+        task: impl Fn(Range<usize>) + Sync,
+    ) {
+        let parts = self.parts();
+        self.each(pulse, &|part, pulse| {
+            for piece in pieces(stripe(len, part, parts), PIECE) {
+                _ = pulse.beat(piece.len() / 4);
+                task(piece);
+            }
+        });
+    }
+
     /// Has `check` look at all of `0..len`, and returns the error of the first piece that has one.
     pub(crate) fn check(
         &self,

@@ -3,7 +3,7 @@
 use super::compare;
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
-use crate::keys::{Keys, after_equal, load_words};
+use crate::keys::{Keys, load_words};
 
 /// The most items for insertion sort. It needs no set-up, but a mispredicted branch an item.
 pub(crate) const MOST: usize = 12;
@@ -27,12 +27,7 @@ pub(crate) fn sort<K: Keys>(
             let before = words[at - 1];
             let pair = [&items[at - 1], &items[at]];
             let stays = before < word
-                || before == word
-                    && match K::CODE.ends(word) {
-                        true => after_equal::<K>(depth)
-                            .is_none_or(|tie| keys.compare(pair[0], pair[1], tie).is_le()),
-                        false => compare::order(keys, pair, deeper, pulse)?.is_le(),
-                    };
+                || before == word && compare::after_word(keys, pair, (word, depth), pulse)?.is_le();
             if stays {
                 break;
             }

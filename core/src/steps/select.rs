@@ -30,10 +30,9 @@ pub(crate) fn partition<T: Send>(
         // SAFETY: the stripes are disjoint.
         let (own, mut count) = (unsafe { shared.write(stripe(len, part, parts)) }, 0);
         for batch in pieces(0..own.len(), BATCH) {
-            let mut wanted = choose(&own[batch.start..], batch.len(), pulse)?;
-            while wanted != 0 {
-                own.swap(count, batch.start + wanted.trailing_zeros() as usize);
-                (count, wanted) = (count + 1, wanted & (wanted - 1));
+            for i in set_bits(choose(&own[batch.start..], batch.len(), pulse)?) {
+                own.swap(count, batch.start + i);
+                count += 1;
             }
             pulse.beat(batch.len())?;
         }
@@ -83,17 +82,28 @@ pub(crate) fn first<K: Keys>(
     let passed = partition(rest, crew, pulse, |items, len, pulse| {
         let words = &mut [0; BATCH][..len];
         load_words(keys, words, items.len(), |i| (&items[i], 0));
-        let mut passed = 0;
-        for (i, &own) in words.iter().enumerate() {
-            if if largest { own >= word } else { own <= word } {
-                let passes = own != word
-                    || compare::order(keys, [threshold, &items[i]], 0, pulse)? != before;
-                passed |= u64::from(passes) << i;
-            }
+        let (mut passed, mut tied) = (0, 0);
+        for &own in words.iter().rev() {
+            passed = 2 * passed + u64::from(if largest { own > word } else { own < word });
+            tied = 2 * tied + u64::from(own == word);
+        }
+        for i in set_bits(tied) {
+            passed |= u64::from(
+                compare::after_word(keys, [threshold, &items[i]], (word, 0), pulse)? != before,
+            ) << i;
         }
         Ok(passed)
     })?;
     Ok(if passed + 1 >= wanted { passed + 1 } else { len })
+}
+
+#[inline(always)]
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(lowest)
+    })
 }
 
 /// Some place in `stretch` that follows no pattern of the input's.

@@ -15,7 +15,9 @@ use core::ptr;
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{pivot, split_budget};
-use crate::keys::{Code, Keys, LOOKAHEAD, after_equal, common_prefix, load_words, relative_word};
+use crate::keys::{
+    Code, Keys, LOOKAHEAD, TIE, after_equal, common_prefix, load_words, relative_word,
+};
 use crate::platform::arch::{GROUP, Kernels, Pairs};
 use crate::platform::{Arena, Stack};
 use pool::{Pool, PoolMemory};
@@ -222,6 +224,10 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         let (words, ids) = (&mut self.words[0][frame.range()], &self.ids[0][frame.range()]);
         // SAFETY: only indices below `len` are asked for, and a frame's ids are those of items.
         let item = |i: usize| unsafe { items.get_unchecked(*ids.get_unchecked(i) as usize) };
+        if K::STABLE && depth == TIE {
+            words.iter_mut().enumerate().for_each(|(i, word)| *word = keys.word(item(i), TIE));
+            return pulse.beat(len).map(|()| K::CODE);
+        }
         let pivot = item(len / 2);
         let is_long =
             |i: usize| common_prefix(keys, [pivot, item(i)], depth, LONG_PREFIX) == LONG_PREFIX;

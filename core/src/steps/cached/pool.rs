@@ -192,6 +192,9 @@ impl Pool<'_, '_> {
     #[inline(always)]
     fn load_ties<K: Keys>(&mut self, set: &Set<K>, pulse: &mut Pulse) -> Result<(), Stopped> {
         let Set { keys, items, .. } = *set;
+        if K::STABLE {
+            self.load_ranks(set);
+        }
         let first = self.len;
         for i in 0..self.ties.len() {
             let mut tie = self.ties[i];
@@ -219,6 +222,25 @@ impl Pool<'_, '_> {
         (0..len.min(LOOKAHEAD)).map(at).for_each(|(item, depth)| keys.prefetch(item, depth));
         load_words(keys, words, len, at);
         Ok(())
+    }
+
+    /// Enters the ties of equal strings. Their ranks need no visit to a string, and in a loop of
+    /// their own no branch has to tell them from strings.
+    #[inline(always)]
+    fn load_ranks<K: Keys>(&mut self, set: &Set<K>) {
+        let mut others = 0;
+        for i in 0..self.ties.len() {
+            self.ties.swap(others, i);
+            others += usize::from(self.ties[others].depth != TIE);
+        }
+        let first = self.len;
+        for _ in others..self.ties.len() {
+            let Some(tie) = self.ties.pop() else { break };
+            self.enter(tie, &set.order[tie.start as usize..]);
+        }
+        for (word, &id) in self.words[first..self.len].iter_mut().zip(&self.ids[first..]) {
+            *word = set.keys.word(&set.items[id as usize], TIE);
+        }
     }
 
     /// Writes each id to the result. Returns how many slots hold a tie that goes on, and lists
