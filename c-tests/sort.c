@@ -33,7 +33,7 @@ static void refuses_bad_arguments(void) {
 static void explains_each_code(void) {
     CHECK(strstr(pss_strerror(PSS_ERROR_THREADS), "threads") != NULL);
     CHECK(strstr(pss_strerror(PSS_ERROR_NULL_STRING), "NULL") != NULL);
-    for (int code = PSS_OK; code <= PSS_ERROR_ARROW_MALFORMED; code++)
+    for (int code = PSS_OK; code <= PSS_ERROR_NO_MEMORY; code++)
         for (int other = -1; other < code; other++)
             CHECK(strcmp(pss_strerror(code), pss_strerror(other)) != 0);
 }

@@ -224,6 +224,36 @@ struct ArrowArray;
 #define PSS_ERROR_ARROW_MALFORMED 22
 
 /**
+ * A run is out of order.
+ */
+#define PSS_ERROR_RUN_ORDER 23
+
+/**
+ * A run's LCP value is wrong.
+ */
+#define PSS_ERROR_WRONG_LCP 24
+
+/**
+ * The stream was fed when it was not hungry.
+ */
+#define PSS_ERROR_NOT_HUNGRY 25
+
+/**
+ * There is not enough memory for the stream.
+ */
+#define PSS_ERROR_NO_MEMORY 26
+
+/**
+ * From `pss_stream_hungry`: there are results to drain.
+ */
+#define PSS_STREAM_READY -1
+
+/**
+ * From `pss_stream_hungry`: every run has ended, and every result has been drained.
+ */
+#define PSS_STREAM_FINISHED -2
+
+/**
  * The version of this header.
  */
 #define PSS_VERSION_MAJOR 0
@@ -252,6 +282,23 @@ struct ArrowArray;
  * For `pss_workspace_size`: `pss_argsort` and `pss_argsort_arrow`.
  */
 #define PSS_OPERATION_ARGSORT 2
+
+/**
+ * For `pss_workspace_size`: `pss_merge`. The count is that of the runs.
+ */
+#define PSS_OPERATION_MERGE 3
+
+/**
+ * For `pss_workspace_size`: `pss_stream_create`. The count is that of the runs.
+ */
+#define PSS_OPERATION_STREAM 4
+
+/**
+ * A merge of runs that are too large for memory. The host does the I/O: it feeds a block of a run
+ * whenever the stream is hungry for one, and drains results in between. The order is that of
+ * `pss_merge`. One thread at a time may use a stream.
+ */
+typedef struct pss_stream pss_stream;
 
 /**
  * What a call did. Initialise it with `PSS_STATS_INIT`. The counts describe this version's
@@ -308,6 +355,20 @@ typedef struct pss_stats {
  * Work for one of the host's threads: see `submit` in `pss_options`.
  */
 typedef void (*pss_work)(void *argument);
+
+/**
+ * Where a result of a merge came from.
+ */
+typedef struct pss_origin {
+    /**
+     * The index of its run.
+     */
+    size_t run;
+    /**
+     * Its index in that run; in a stream, in the run's present block.
+     */
+    size_t position;
+} pss_origin;
 
 /**
  * How to sort. Initialise it with `PSS_OPTIONS_INIT`; zero is the default of every field.
@@ -399,6 +460,10 @@ typedef struct pss_options {
      * See `PSS_GIVEN_ROWS`.
      */
     size_t row_count;
+    /**
+     * If not NULL, an output of `pss_merge` with an element for each result: where it came from.
+     */
+    struct pss_origin *origins;
 } pss_options;
 
 /**
@@ -414,6 +479,24 @@ typedef struct pss_slice {
      */
     size_t size;
 } pss_slice;
+
+/**
+ * Keys in order.
+ */
+typedef struct pss_run {
+    /**
+     * The keys.
+     */
+    const struct pss_slice *keys;
+    /**
+     * Their LCP array, or NULL to have it worked out. Its first value is not used.
+     */
+    const size_t *lcp;
+    /**
+     * The number of keys.
+     */
+    size_t count;
+} pss_run;
 
 #ifdef __cplusplus
 extern "C" {
@@ -457,6 +540,24 @@ int pss_argsort_arrow(const struct ArrowSchema *schema,
                       const struct pss_options *options);
 
 /**
+ * Merges sorted runs into `out`. Of equal keys, those from earlier runs come first.
+ *
+ * `lcp` is as for `pss_sort_with`, and `origins` in the options tells where each result came
+ * from. With `PSS_DESCENDING`, the runs must descend too. An algorithm, a limit, groups and the
+ * flags for nulls, rows and case are refused. There may be up to 16,777,215 runs.
+ *
+ * If a run is out of order or an LCP value is wrong, `out` still gets each key once; where the
+ * merge sees such a fault, it returns `PSS_ERROR_RUN_ORDER` or `PSS_ERROR_WRONG_LCP`.
+ *
+ * Requires: `out` has room for the keys of all runs, and overlaps none of them.
+ */
+int pss_merge(const struct pss_run *runs,
+              size_t run_count,
+              struct pss_slice *out,
+              size_t *lcp,
+              const struct pss_options *options);
+
+/**
  * Sorts `count` NUL-terminated strings, by moving the pointers.
  *
  * It uses up to `threads` threads, the calling one among them. 0 is the number of CPUs that the
@@ -490,6 +591,61 @@ int pss_sort_slices(struct pss_slice *keys,
  * A sentence that names the cause of `code`. The string is static, and never NULL.
  */
 const char *pss_strerror(int code);
+
+/**
+ * Sets `*stream` to a new stream of `run_count` runs, or to NULL on failure.
+ *
+ * It takes about 64 bytes a run, from the options' workspace or allocator if they have one; that
+ * must then last until `pss_stream_destroy`. It works on the calling thread, and honours
+ * `PSS_DESCENDING`. It refuses what `pss_merge` does, and `origins`, `stats` and `progress`.
+ *
+ * Requires: `stream` points to a pointer.
+ */
+int pss_stream_create(size_t run_count,
+                      const struct pss_options *options,
+                      struct pss_stream **stream);
+
+/**
+ * Frees a stream, finished or not. NULL is allowed.
+ *
+ * Requires: `stream` came from `pss_stream_create`, and is not used again.
+ */
+void pss_stream_destroy(struct pss_stream *stream);
+
+/**
+ * The run whose next block must be fed now, or `PSS_STREAM_READY`, or `PSS_STREAM_FINISHED`. At
+ * first, the stream is hungry for each run in turn.
+ *
+ * Requires: `stream` came from `pss_stream_create`. NULL counts as finished.
+ */
+ptrdiff_t pss_stream_hungry(const struct pss_stream *stream);
+
+/**
+ * Gives the hungry run its next block. NULL, or a count of 0, ends the run.
+ *
+ * The struct is copied. Its arrays and the keys' bytes must stay as they are until the call that
+ * feeds this run's next block has returned; then they may be reused. So a run needs two buffers.
+ *
+ * Requires: `stream` came from `pss_stream_create`.
+ */
+int pss_stream_feed(struct pss_stream *stream, const struct pss_run *block);
+
+/**
+ * Writes up to `capacity` results, fewer if the stream gets hungry, and sets `*count` to how many.
+ * Their keys point into the blocks, so use them before the next `pss_stream_feed`.
+ *
+ * `lcp` and `origins` may be NULL. Each LCP value is relative to the result before it, across
+ * calls. A fault that has shown in a run is returned once, with a count of 0; the stream can go
+ * on, and still gives each key once.
+ *
+ * Requires: `stream` came from `pss_stream_create`. Each array has room for `capacity` elements.
+ */
+int pss_stream_drain(struct pss_stream *stream,
+                     struct pss_slice *out,
+                     size_t *lcp,
+                     struct pss_origin *origins,
+                     size_t capacity,
+                     size_t *count);
 
 /**
  * The version of the library, as "MAJOR.MINOR.PATCH". The string is static.

@@ -5,6 +5,7 @@ mod columns;
 mod inputs;
 mod isolate;
 mod libraries;
+mod merges;
 mod plot;
 mod report;
 mod serial;
@@ -53,6 +54,9 @@ struct Arguments {
     /// Sort the input in many calls of this many strings; a list gives a table for each
     #[arg(long, value_delimiter = ',', value_parser = positive)]
     call_size: Vec<usize>,
+    /// Instead of sorting, merge the input from this many sorted runs; a list gives a table for each
+    #[arg(long, value_name = "RUNS", value_delimiter = ',', value_parser = positive, conflicts_with_all = ["sorters", "peer", "call_size", "serial"])]
+    merge: Vec<usize>,
     /// Instead of racing, report the serial work of a sort [default threads: 8 and 64]
     #[arg(long)]
     serial: bool,
@@ -84,16 +88,28 @@ fn main() -> Result<()> {
     std::fs::create_dir_all(out).with_context(|| format!("cannot create {}", out.display()))?;
     let threads = or_default(&arguments.threads, &[1, std::thread::available_parallelism()?.get()]);
     let scratch = tempfile::tempdir()?;
-    let sorters = Sorter::list(&arguments.sorters, &arguments.peer, scratch.path())?;
+    let sorters = match arguments.merge.is_empty() {
+        true => Sorter::list(&arguments.sorters, &arguments.peer, scratch.path())?,
+        false => Sorter::mergers(),
+    };
     let mut rows = Vec::new();
     for source in &sources {
         let input = load(source)?;
         println!("\n{}", input.describe());
-        for call_size in or_default(&arguments.call_size, &[input.count()]) {
-            let name = match arguments.call_size.is_empty() {
-                true => input.name.clone(),
-                false => format!("{} in calls of {call_size}", input.name),
-            };
+        let of_runs = |&runs: &usize| {
+            (format!("{} in {runs} runs", input.name), input.count().div_ceil(runs))
+        };
+        let of_calls = |&size: &usize| (format!("{} in calls of {size}", input.name), size);
+        let mut tables: Vec<_> = arguments
+            .merge
+            .iter()
+            .map(of_runs)
+            .chain(arguments.call_size.iter().map(of_calls))
+            .collect();
+        if tables.is_empty() {
+            tables.push((input.name.clone(), input.count()));
+        }
+        for (name, call_size) in tables {
             let jobs: Vec<_> = (sorters.iter())
                 .flat_map(|sorter| sorter.thread_counts(&threads).map(move |count| (sorter, count)))
                 .map(|(sorter, threads)| Job { sorter, input: &input, threads, call_size })

@@ -13,6 +13,7 @@ use crate::columns::TextColumn;
 use crate::inputs::Input;
 use crate::isolate::{Measurement, timed};
 use crate::libraries;
+use crate::merges::{self, Merger};
 
 const ALGORITHMS: [(&str, Algorithm); 8] = [
     ("auto", Algorithm::Auto),
@@ -62,6 +63,7 @@ enum Method {
     Floor,
     ArrowRs,
     Python,
+    Merge(Merger),
 }
 
 pub struct Sorter {
@@ -86,6 +88,12 @@ impl Sorter {
         let first_other = sorters.partition_point(Self::is_ours);
         sorters.splice(first_other..first_other, peers);
         Ok(sorters)
+    }
+
+    pub fn mergers() -> Vec<Self> {
+        merges::ALL
+            .map(|(name, merger)| Self { name: name.to_owned(), method: Method::Merge(merger) })
+            .into()
     }
 
     fn peer(peer: &str) -> Result<Self> {
@@ -115,6 +123,7 @@ impl Sorter {
 
     pub fn is_ours(&self) -> bool {
         matches!(self.method, Method::Ours(_))
+            || matches!(self.method, Method::Merge(merger) if merger != Merger::Heap)
     }
 
     /// A sequential sorter runs once, on one thread.
@@ -122,6 +131,7 @@ impl Sorter {
         let parallel = match self.method {
             Method::Ours(ours) => ours.algorithm != Algorithm::Mkqs,
             Method::Library { parallel, .. } => parallel,
+            Method::Merge(merger) => merger != Merger::Heap,
             Method::Rayon | Method::Floor | Method::Python => true,
             Method::StringZilla | Method::SortUnstable | Method::Qsort | Method::ArrowRs => false,
         };
@@ -180,6 +190,7 @@ pub struct Job<'a> {
     pub sorter: &'a Sorter,
     pub input: &'a Input,
     pub threads: usize,
+    /// The strings in each call of a sorter, or in each run of a merger.
     pub call_size: usize,
 }
 
@@ -235,6 +246,7 @@ impl Job<'_> {
                 qsort(strings);
                 Ok(())
             }),
+            Method::Merge(merger) => merger.measure(self),
             Method::ArrowRs => self.on_column(|column| column.arrow_rs()),
             Method::Python => self.on_column(|column| column.python(&self.sorter.name, threads)),
             Method::Floor => {

@@ -76,3 +76,11 @@ fn serial_work_is_reported_for_each_thread_count() {
         "{output:?}"
     );
 }
+
+#[test]
+fn merges_are_raced_and_checked() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = bench(folder.path(), "--merge 3,16 --inputs urls --count 500 --threads 1");
+    assert!(output.status.success(), "{output:?}");
+    assert!(printed(&output.stdout).contains("| urls in 3 runs | urls in 16 runs |"));
+}

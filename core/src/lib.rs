@@ -11,6 +11,7 @@
 //!
 //! [`sort_with`] takes [`Options`], and can also give the lengths of common prefixes.
 //! [`argsort`] gives the order of a [`Column`]'s rows instead of moving anything.
+//! [`merge`] and [`MergeStream`] join sorted runs.
 //!
 //! # Without `std`
 //! With default features off, the crate needs neither `std` nor an allocator. It then sorts in
@@ -35,10 +36,12 @@ pub use api::{Algorithm, Error, Options, Stats};
 pub use api::{argsort, argsort_rows, argsort_workspace_size};
 pub use api::{sort, sort_c_strings, sort_raw_slices, sort_with, workspace_size};
 
+pub use api::{MergeStream, merge, merge_raw_slices, merge_workspace_size};
 #[cfg(fuzzing)]
 pub use driver::Tuning;
-pub use keys::{Column, Offsets, RawSlice};
+pub use keys::{Block, Column, Offsets, RawSlice, Run};
 pub use scheduler::Threads;
+pub use steps::merge::Origin;
 
 #[cfg(feature = "probe")]
 #[doc(hidden)]

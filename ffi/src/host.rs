@@ -1,6 +1,7 @@
 //! Hands the host's memory, threads and progress callback to the core.
 
 use std::alloc::{GlobalAlloc, Layout};
+use std::ffi::c_void;
 use std::ops::ControlFlow;
 
 use pss_core::{Error, Options, Stats};
@@ -11,25 +12,39 @@ use crate::pool::Pool;
 use crate::stats::report;
 use crate::status::{Failure, PSS_ERROR_ALLOCATOR};
 
-struct Allocator<'a>(&'a pss_options);
+pub(crate) struct Allocator {
+    allocate: unsafe extern "C" fn(*mut c_void, usize) -> *mut c_void,
+    release: unsafe extern "C" fn(*mut c_void, *mut c_void, usize),
+    context: *mut c_void,
+}
 
-// SAFETY: `call` requires that the callbacks work as documented. The core asks for no alignment.
-unsafe impl GlobalAlloc for Allocator<'_> {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        match self.0.allocate {
-            // SAFETY: as above.
-            Some(allocate) if layout.align() == 1 => unsafe {
-                allocate(self.0.allocator_context, layout.size()).cast()
-            },
-            _ => std::ptr::null_mut(),
+impl Allocator {
+    /// # Safety
+    /// The callbacks in `given` are as its fields' documentation says.
+    pub(crate) unsafe fn of(given: &pss_options) -> Result<Option<Self>, Failure> {
+        match (given.allocate, given.release) {
+            (Some(allocate), Some(release)) => {
+                Ok(Some(Self { allocate, release, context: given.allocator_context }))
+            }
+            (None, None) => Ok(None),
+            _ => Err(Failure(PSS_ERROR_ALLOCATOR)),
         }
+    }
+}
+
+// SAFETY: see `of`. The host promises no alignment, so a request for any fails.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if layout.align() > 1 {
+            return std::ptr::null_mut();
+        }
+        // SAFETY: as above.
+        unsafe { (self.allocate)(self.context, layout.size()).cast() }
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        if let Some(release) = self.0.release {
-            // SAFETY: as above.
-            unsafe { release(self.0.allocator_context, memory.cast(), layout.size()) }
-        }
+        // SAFETY: as above.
+        unsafe { (self.release)(self.context, memory.cast(), layout.size()) }
     }
 }
 
@@ -55,11 +70,15 @@ pub(crate) unsafe fn call(
         options = options.group_starts(starts);
     }
 
-    let allocator = Allocator(given);
-    match (given.allocate, given.release) {
-        (Some(_), Some(_)) => options = options.allocator(&allocator),
-        (None, None) => {}
-        _ => return Err(Failure(PSS_ERROR_ALLOCATOR)),
+    // SAFETY: the caller's promise. The core's origin has the same layout.
+    if let Some(origins) = unsafe { optional(given.origins.cast(), count) }? {
+        options = options.origins(origins);
+    }
+
+    // SAFETY: the caller's promise.
+    let allocator = unsafe { Allocator::of(given) }?;
+    if let Some(allocator) = &allocator {
+        options = options.allocator(allocator);
     }
 
     // SAFETY: the caller's promise.

@@ -7,10 +7,12 @@
 
 pub mod argsort;
 pub mod arrow;
+pub mod merge;
 pub mod options;
 pub mod sort;
 pub mod stats;
 pub mod status;
+pub mod stream;
 pub mod version;
 pub mod workspace;
 

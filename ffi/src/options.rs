@@ -6,6 +6,7 @@ use std::{mem, slice};
 use pss_core::{Algorithm, Options};
 
 use crate::arguments::struct_size;
+use crate::merge::pss_origin;
 use crate::stats::pss_stats;
 use crate::status::{
     Failure, PSS_ERROR_THREADS, PSS_ERROR_UNKNOWN_ALGORITHM, PSS_ERROR_UNKNOWN_FIELD,
@@ -121,6 +122,8 @@ pub struct pss_options {
     pub group_starts: *mut u8,
     /// See `PSS_GIVEN_ROWS`.
     pub row_count: usize,
+    /// If not NULL, an output of `pss_merge` with an element for each result: where it came from.
+    pub origins: *mut pss_origin,
 }
 
 impl pss_options {

@@ -51,6 +51,14 @@ pub const PSS_ERROR_ARROW_TYPE: c_int = 20;
 pub const PSS_ERROR_ARROW_RELEASED: c_int = 21;
 /// The Arrow array has a negative size, or lacks a buffer or field that its type needs.
 pub const PSS_ERROR_ARROW_MALFORMED: c_int = 22;
+/// A run is out of order.
+pub const PSS_ERROR_RUN_ORDER: c_int = 23;
+/// A run's LCP value is wrong.
+pub const PSS_ERROR_WRONG_LCP: c_int = 24;
+/// The stream was fed when it was not hungry.
+pub const PSS_ERROR_NOT_HUNGRY: c_int = 25;
+/// There is not enough memory for the stream.
+pub const PSS_ERROR_NO_MEMORY: c_int = 26;
 
 /// A sentence that names the cause of `code`. The string is static, and never NULL.
 #[unsafe(no_mangle)]
@@ -89,6 +97,10 @@ pub extern "C" fn pss_strerror(code: c_int) -> *const c_char {
         PSS_ERROR_ARROW_MALFORMED => {
             c"The Arrow array has a negative size, or lacks a buffer or field that its type needs."
         }
+        PSS_ERROR_RUN_ORDER => c"A run is out of order.",
+        PSS_ERROR_WRONG_LCP => c"A run's LCP value is wrong.",
+        PSS_ERROR_NOT_HUNGRY => c"The stream was fed when it was not hungry.",
+        PSS_ERROR_NO_MEMORY => c"There is not enough memory for the stream.",
         _ => c"The code is not one that this version of pss returns.",
     };
     sentence.as_ptr()
@@ -109,6 +121,10 @@ impl From<Error> for Failure {
             Error::ViewOutOfRange => PSS_ERROR_VIEW_OUT_OF_RANGE,
             Error::IndexOutOfRange => PSS_ERROR_INDEX_OUT_OF_RANGE,
             Error::RowOutOfRange => PSS_ERROR_ROW_OUT_OF_RANGE,
+            Error::RunOrder => PSS_ERROR_RUN_ORDER,
+            Error::WrongLcp => PSS_ERROR_WRONG_LCP,
+            Error::NotHungry => PSS_ERROR_NOT_HUNGRY,
+            Error::NoMemory => PSS_ERROR_NO_MEMORY,
             _ => PSS_ERROR_INTERNAL,
         })
     }

@@ -14,6 +14,10 @@ pub const PSS_OPERATION_SORT: c_int = 0;
 pub const PSS_OPERATION_SORT_SLICES: c_int = 1;
 /// For `pss_workspace_size`: `pss_argsort` and `pss_argsort_arrow`.
 pub const PSS_OPERATION_ARGSORT: c_int = 2;
+/// For `pss_workspace_size`: `pss_merge`. The count is that of the runs.
+pub const PSS_OPERATION_MERGE: c_int = 3;
+/// For `pss_workspace_size`: `pss_stream_create`. The count is that of the runs.
+pub const PSS_OPERATION_STREAM: c_int = 4;
 
 /// Sets `*size` to the size of workspace with which an operation on `count` items runs as
 /// `options` ask, with or without an LCP array.
@@ -39,6 +43,8 @@ pub unsafe extern "C" fn pss_workspace_size(
             PSS_OPERATION_SORT => pss_core::workspace_size::<*const c_char>(count, &options),
             PSS_OPERATION_SORT_SLICES => pss_core::workspace_size::<RawSlice>(count, &options),
             PSS_OPERATION_ARGSORT => pss_core::argsort_workspace_size(count, &options),
+            PSS_OPERATION_MERGE => pss_core::merge_workspace_size(count, &options),
+            PSS_OPERATION_STREAM => crate::stream::size(count),
             _ => return Err(Failure(PSS_ERROR_UNKNOWN_OPERATION)),
         };
         Ok(())

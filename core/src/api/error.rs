@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-/// Why a call failed. Unless it was cancelled, the items are untouched.
+/// Why a call failed. Unless a variant says otherwise, nothing has been changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
@@ -25,6 +25,14 @@ pub enum Error {
     /// One of the given rows is not in the column.
     RowOutOfRange,
 
+    /// A run is out of order. The merge has still given each key once.
+    RunOrder,
+    /// A run's LCP value is wrong. The merge has still given each key once.
+    WrongLcp,
+    /// A stream was fed when it was not hungry.
+    NotHungry,
+    /// There is not enough memory for a stream. No other call fails for lack of memory.
+    NoMemory,
     /// The progress function stopped the sort. The slice holds the same items, in some order.
     Cancelled,
 }
@@ -41,6 +49,10 @@ impl fmt::Display for Error {
             Self::ViewOutOfRange => "a view points outside the column's buffers",
             Self::IndexOutOfRange => "a dictionary index is out of range",
             Self::RowOutOfRange => "one of the given rows is not in the column",
+            Self::RunOrder => "a run is out of order",
+            Self::WrongLcp => "a run's LCP value is wrong",
+            Self::NotHungry => "the stream was fed when it was not hungry",
+            Self::NoMemory => "there is not enough memory for the stream",
             Self::Cancelled => "the sort was cancelled",
         })
     }

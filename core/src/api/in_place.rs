@@ -181,9 +181,7 @@ fn sort_without_memory<K: Keys>(
         if descending { Ordering::Greater } else { Ordering::Less },
         pulse,
     )?;
-    lcp.open_all(0);
-    lcp.exact(0, 0);
-    lcp.close(keys, items, pulse)?;
+    lcp.compute(keys, items, pulse)?;
     mark_groups(keys, items, groups, &Solo, pulse)?;
     Ok(Stats { threads: 1, ..Stats::default() })
 }

@@ -4,9 +4,11 @@ mod argsort;
 mod error;
 mod in_place;
 mod memory;
+mod merge;
 mod method;
 mod options;
 mod stats;
+mod stream;
 mod watch;
 
 use core::ffi::c_char;
@@ -14,8 +16,10 @@ use core::slice;
 
 pub use argsort::{argsort, argsort_rows};
 pub use error::Error;
+pub use merge::{merge, merge_raw_slices, merge_workspace_size};
 pub use options::{Algorithm, Options};
 pub use stats::Stats;
+pub use stream::MergeStream;
 
 use crate::driver::Arrays;
 use crate::keys::{Bytes, CStrings, RawKey, RawSlice};
@@ -135,13 +139,19 @@ fn arrays<'a, 'o: 'a, T>(
     lcp: Option<&'a mut [usize]>,
     options: &mut Options<'o>,
 ) -> Result<Arrays<'a, T>, Error> {
-    fn output<V>(array: Option<&mut [V]>, len: usize) -> Result<Shared<'_, V>, Error> {
-        match array {
-            Some(array) if array.len() != len => Err(Error::Length),
-            _ => Ok(Shared::new(array.unwrap_or_default())),
-        }
+    if options.origins.is_some() {
+        return Err(Error::Unsupported);
     }
     let (lcp, groups) =
         (output(lcp, items.len())?, output(options.group_starts.take(), items.len())?);
     Ok(Arrays { items: Shared::new(items), lcp, groups })
+}
+
+/// An optional output, which must have `len` elements.
+#[inline]
+fn output<V>(array: Option<&mut [V]>, len: usize) -> Result<Shared<'_, V>, Error> {
+    match array {
+        Some(array) if array.len() != len => Err(Error::Length),
+        _ => Ok(Shared::new(array.unwrap_or_default())),
+    }
 }

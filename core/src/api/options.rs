@@ -5,8 +5,8 @@ use core::mem::MaybeUninit;
 use core::ops::ControlFlow;
 
 use super::watch::Progress;
-use crate::Threads;
 use crate::driver::{Tuning, Wanted};
+use crate::{Origin, Threads};
 
 /// A sorting method. All give the same order; [`Auto`](Self::Auto) is meant to be the fastest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -52,6 +52,7 @@ pub struct Options<'a> {
     pub(crate) ignore_ascii_case: bool,
     pub(crate) limit: usize,
     pub(crate) group_starts: Option<&'a mut [u8]>,
+    pub(crate) origins: Option<&'a mut [Origin]>,
     pub(crate) portable: bool,
     pub(crate) memory_limit: usize,
     pub(crate) workspace: Option<&'a mut [MaybeUninit<u8>]>,
@@ -79,6 +80,7 @@ impl<'a> Options<'a> {
             ignore_ascii_case: false,
             limit: usize::MAX,
             group_starts: None,
+            origins: None,
             portable: false,
             memory_limit: usize::MAX,
             workspace: None,
@@ -141,6 +143,13 @@ impl<'a> Options<'a> {
     /// Nulls are one group.
     pub const fn group_starts(mut self, starts: &'a mut [u8]) -> Self {
         self.group_starts = Some(starts);
+        self
+    }
+
+    /// An output of [`merge`](crate::merge), with an element for each result: where it came from.
+    /// The other functions refuse this.
+    pub const fn origins(mut self, origins: &'a mut [Origin]) -> Self {
+        self.origins = Some(origins);
         self
     }
 

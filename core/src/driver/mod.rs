@@ -6,6 +6,7 @@
 mod alone;
 mod arrange;
 mod lead;
+mod merge;
 mod plan;
 mod step;
 mod tuning;
@@ -13,6 +14,7 @@ mod worker;
 
 pub(crate) use alone::Alone;
 pub(crate) use arrange::{Arrays, Wanted, arrange, mark_groups};
+pub(crate) use merge::{Merger, Output};
 pub(crate) use plan::Plan;
 pub use tuning::Tuning;
 

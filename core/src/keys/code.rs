@@ -58,7 +58,7 @@ impl Code {
 
     /// The word in [`Code::Counted`] for the rest of a string.
     #[inline(always)]
-    pub(super) fn counted(string: &[u8], depth: usize) -> u64 {
+    pub(crate) fn counted(string: &[u8], depth: usize) -> u64 {
         if string.len() >= 8 { long_word(string, depth) } else { any_word(string, depth) }
     }
 

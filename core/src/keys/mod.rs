@@ -7,6 +7,7 @@ mod collated;
 mod column;
 mod numbered;
 mod rows;
+mod runs;
 
 pub use bytes::RawSlice;
 pub(crate) use bytes::{Bytes, RawKey};
@@ -16,6 +17,7 @@ pub(crate) use collated::{Folded, Ranked, Stable};
 pub use column::{Column, Offsets};
 pub(crate) use numbered::{Numbered, NumberedItem};
 pub(crate) use rows::{Rows, Selection};
+pub use runs::{Block, Run};
 
 use core::cmp::Ordering;
 
@@ -152,7 +154,7 @@ pub(crate) fn load_words<'a, K: Keys<Item: 'a>>(
 
 /// `Keys::bytes` of a string of known length.
 #[inline(always)]
-fn piece(string: &[u8], depth: usize, most: usize) -> &[u8] {
+pub(crate) fn piece(string: &[u8], depth: usize, most: usize) -> &[u8] {
     let rest = string.get(depth..).unwrap_or_default();
     &rest[..most.min(rest.len())]
 }

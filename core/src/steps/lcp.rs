@@ -75,6 +75,18 @@ impl Lcp<'_> {
         }
     }
 
+    /// Fills every entry by comparing the sorted `items`, for a method that learns nothing.
+    pub(crate) fn compute<K: Keys>(
+        &mut self,
+        keys: &K,
+        items: &[K::Item],
+        pulse: &mut Pulse,
+    ) -> Result<(), Stopped> {
+        self.open_all(0);
+        self.exact(0, 0);
+        self.close(keys, items, pulse)
+    }
+
     /// Makes the open entries exact, but for entry 0. `items` are the sorted set.
     pub(crate) fn close<K: Keys>(
         &mut self,

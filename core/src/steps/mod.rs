@@ -7,6 +7,7 @@ pub(crate) mod crew;
 pub(crate) mod distribute;
 pub(crate) mod insertion;
 pub(crate) mod lcp;
+pub(crate) mod merge;
 pub(crate) mod mkqs;
 pub(crate) mod presorted;
 pub(crate) mod rotations;

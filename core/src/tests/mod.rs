@@ -4,6 +4,7 @@
 
 mod faults;
 mod host;
+mod merges;
 mod orders;
 mod patterns;
 mod rust_items;

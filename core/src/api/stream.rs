@@ -1,0 +1,180 @@
+//! Merging runs that come a block at a time.
+
+use core::mem::{self, MaybeUninit};
+use core::ptr;
+
+use super::merge::check_options;
+use super::{Error, Options};
+use crate::keys::Block;
+use crate::platform::{Allocation, Arena, own_allocator};
+use crate::steps::crew::{Control, Pulse};
+use crate::steps::merge::{Origin, Tree, key_at};
+
+/// A merge of runs that are too large for memory. The caller does the I/O: it feeds a block of a
+/// run whenever the stream is [`hungry`](Self::hungry) for one, and drains results in between.
+///
+/// The stream owns one block of each run, and hands it back when it gets the next. So results must
+/// be used before the next [`feed`](Self::feed). The order is that of [`merge`](crate::merge).
+///
+/// ```
+/// use pss_core::{MergeStream, Options, Origin};
+///
+/// let mut runs = [vec![vec!["a", "c"], vec!["e"]].into_iter(), vec![vec!["b", "d"]].into_iter()];
+/// let mut stream = MergeStream::new(runs.len(), Options::new())?;
+/// let (mut origins, mut merged) = ([Origin::default(); 100], Vec::new());
+/// while !stream.is_finished() {
+///     if let Some(run) = stream.hungry() {
+///         stream.feed(runs[run].next())?;
+///     }
+///     let count = stream.drain(&mut origins, None)?;
+///     merged.extend(origins[..count].iter().flat_map(|&origin| stream.key(origin)));
+/// }
+/// assert_eq!(merged, b"abcde");
+/// # Ok::<(), pss_core::Error>(())
+/// ```
+pub struct MergeStream<'a, B> {
+    tree: Tree<'a>,
+    /// The present block of each run. These are dropped by hand.
+    blocks: &'a mut [Option<B>],
+    /// The runs that have had their first block.
+    entered: usize,
+    /// The run whose block is used up, once all have entered.
+    starved: Option<usize>,
+    /// What the next result shares with the last, whose block may be gone by then.
+    next_lcp: usize,
+    /// Holds `tree` and `blocks`, unless the caller's workspace does.
+    _allocation: Option<Allocation<'a>>,
+}
+
+fn carve<'a, B>(
+    arena: &mut Arena<'a>,
+    runs: usize,
+    descending: bool,
+) -> (Tree<'a>, &'a mut [Option<B>]) {
+    (Tree::carve(arena, runs, descending), arena.build(runs, |_| None))
+}
+
+impl<'a, B: Block> MergeStream<'a, B> {
+    /// The bytes that a stream of `runs` runs needs.
+    pub fn workspace_size(runs: usize) -> usize {
+        Arena::measure(|arena| _ = carve::<B>(arena, runs, false))
+    }
+
+    /// A stream that works on the calling thread. It honours descending order, and the options
+    /// for memory.
+    ///
+    /// # Errors
+    /// [`Error::NoMemory`]; [`Error::Count`] for 2²⁴ runs or more; and [`Error::Unsupported`] for
+    /// what [`merge`](crate::merge) refuses, origins or a progress function.
+    pub fn new(runs: usize, options: Options<'a>) -> Result<Self, Error> {
+        check_options(runs, &options)?;
+        if options.origins.is_some() || options.progress.is_some() {
+            return Err(Error::Unsupported);
+        }
+        let size = Some(Self::workspace_size(runs)).filter(|&size| size <= options.memory_limit);
+        let (size, mut allocation) = (size.ok_or(Error::NoMemory)?, None);
+        let memory = match options.workspace {
+            Some(workspace) => workspace.get_mut(..size),
+            None => {
+                allocation =
+                    options.allocator.or(own_allocator()).and_then(|it| Allocation::new(it, size));
+                // SAFETY: the memory does not move with the allocation, which the stream keeps
+                // for as long as it uses the memory, and does not touch.
+                allocation
+                    .as_mut()
+                    .map(|it| unsafe { &mut *ptr::from_mut::<[MaybeUninit<u8>]>(it.bytes()) })
+            }
+        };
+        let (mut tree, blocks) =
+            carve(&mut Arena::new(memory.ok_or(Error::NoMemory)?), runs, options.descending);
+        tree.reset(runs);
+        Ok(Self { tree, blocks, entered: 0, starved: None, next_lcp: 0, _allocation: allocation })
+    }
+
+    /// The run whose next block must be fed before there can be more results.
+    pub fn hungry(&self) -> Option<usize> {
+        if self.entered < self.blocks.len() { Some(self.entered) } else { self.starved }
+    }
+
+    /// Whether every run has ended, and every result has been drained.
+    pub fn is_finished(&self) -> bool {
+        self.hungry().is_none() && self.tree.winner().is_none()
+    }
+
+    /// Gives the hungry run its next block. `None`, or an empty block, ends the run. Returns the
+    /// run's previous block, which may now be reused.
+    ///
+    /// # Errors
+    /// [`Error::NotHungry`].
+    pub fn feed(&mut self, block: Option<B>) -> Result<Option<B>, Error> {
+        let run = self.hungry().ok_or(Error::NotHungry)?;
+        let (previous, control) =
+            (mem::replace(&mut self.blocks[run], block), Control::new(0, false));
+        let (count, pulse) = (self.blocks[run].count(), &mut Pulse::new(&control, None));
+        if self.starved.take().is_some() {
+            let last = previous.key(previous.count() - 1);
+            self.tree.resume(self.blocks, (count > 0).then_some(last), pulse);
+            self.next_lcp = self.lcp_of_winner(last);
+        } else {
+            self.tree.enter(self.blocks, run, (0, count), pulse);
+            self.entered += 1;
+        }
+        Ok(previous)
+    }
+
+    fn lcp_of_winner(&self, before: &[u8]) -> usize {
+        self.tree.winner().map_or(0, |origin| self.tree.lcp(before, self.key(origin)))
+    }
+
+    /// Writes the next results to the front of `origins`, until that is full or the stream is
+    /// hungry, and returns how many. `lcp` gets what each shares with the result before it.
+    ///
+    /// # Errors
+    /// [`Error::Length`] if `lcp` is not as long as `origins`. [`Error::RunOrder`] or
+    /// [`Error::WrongLcp`] if a fault has shown since the last call. Such a call gives no result,
+    /// and the stream can go on: it still gives each key once.
+    pub fn drain(
+        &mut self,
+        origins: &mut [Origin],
+        lcp: Option<&mut [usize]>,
+    ) -> Result<usize, Error> {
+        if lcp.as_ref().is_some_and(|lcp| lcp.len() != origins.len()) {
+            return Err(Error::Length);
+        }
+        self.tree.fault.take().map_or(Ok(()), Err)?;
+        let (lcp, control) = (lcp.unwrap_or_default(), Control::new(0, false));
+        let pulse = &mut Pulse::new(&control, None);
+        let mut count = 0;
+        // A fault stops the loop with a key still to come, so that a later call reports it.
+        while count < origins.len() && self.hungry().is_none() && self.tree.fault.is_none() {
+            let Some(origin) = self.tree.winner() else { break };
+            origins[count] = origin;
+            lcp.get_mut(count).into_iter().for_each(|entry| *entry = self.next_lcp);
+            count += 1;
+            match self.tree.advance(self.blocks, pulse) {
+                true => self.next_lcp = self.lcp_of_winner(self.key(origin)),
+                false => self.starved = Some(origin.run),
+            }
+        }
+        Ok(count)
+    }
+
+    /// The key of a result, until the next `feed`.
+    ///
+    /// # Panics
+    /// If `origin` is not in a present block.
+    pub fn key(&self, origin: Origin) -> &[u8] {
+        key_at(self.blocks, origin)
+    }
+
+    /// The present block of a run, for whatever it holds beside its keys.
+    pub fn block(&self, run: usize) -> Option<&B> {
+        self.blocks.get(run)?.as_ref()
+    }
+}
+
+impl<B> Drop for MergeStream<'_, B> {
+    fn drop(&mut self) {
+        self.blocks.fill_with(|| None);
+    }
+}
