@@ -18,7 +18,7 @@ macro_rules! c_tests {
 }
 
 c_tests!(sort, options, memory, no_memory, no_threads, pool, cancel, small_stack, signals);
-c_tests!(processes, cpus, bounds, soak, slices, columns);
+c_tests!(processes, cpus, bounds, soak, slices, columns, merge);
 
 #[test]
 fn unload() {
@@ -39,7 +39,7 @@ fn bounds_under_valgrind() {
 
 #[test]
 fn under_sanitizers() {
-    for source in ["bounds.c", "pool.c", "options.c", "slices.c", "columns.c"] {
+    for source in ["bounds.c", "pool.c", "options.c", "slices.c", "columns.c", "merge.c"] {
         let flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
         run(&mut Command::new(compile(source, &flags)));
     }

@@ -1,0 +1,3 @@
+module pss
+
+go 1.22
