@@ -32,10 +32,12 @@ static void cancel_at_any_point(void) {
     size_t *lcp = allocate(in.count, sizeof *lcp);
     for (int algorithm = 0; algorithm <= LAST_ALGORITHM; algorithm++) {
         for (int threads = 1; threads <= 3; threads += 2) {
-            pss_options options = {.size = sizeof options, .threads = threads, .algorithm = algorithm};
+            pss_options options = {
+                .size = sizeof options, .threads = threads, .algorithm = algorithm};
             watcher whole = sort_watched(&in, lcp, options, 1L << 30);
             CHECK(threads > 1 || (whole.polls > 20 && whole.done > 0.75));
-            for (long at = 0; at < whole.polls; at += 1 + at / 4) sort_watched(&in, lcp, options, at);
+            for (long at = 0; at < whole.polls; at += 1 + at / 4)
+                sort_watched(&in, lcp, options, at);
         }
     }
     free(lcp);
@@ -64,6 +66,7 @@ static void long_strings_are_polled_as_they_are_read(size_t count, int in_order)
 int main(void) {
     cancel_at_any_point();
     for (size_t count = 2; count < 60; count *= 5)
-        for (int in_order = 0; in_order <= 1; in_order++) long_strings_are_polled_as_they_are_read(count, in_order);
+        for (int in_order = 0; in_order <= 1; in_order++)
+            long_strings_are_polled_as_they_are_read(count, in_order);
     return 0;
 }

@@ -12,12 +12,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CHECK(condition)                                                            \
-    do {                                                                            \
-        if (!(condition)) {                                                         \
-            fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition); \
-            exit(1);                                                                \
-        }                                                                           \
+#define CHECK(condition)                                                                           \
+    do {                                                                                           \
+        if (!(condition)) {                                                                        \
+            fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition);                \
+            exit(1);                                                                               \
+        }                                                                                          \
     } while (0)
 
 #define LENGTH(array) (sizeof(array) / sizeof *(array))
@@ -80,7 +80,8 @@ static inline input make_input(size_t count, uint64_t seed) {
     for (size_t i = 0; i < count; i++) {
         in.original[i] = at;
         size_t shared = below(&seed, 2) * 11, length = shared + below(&seed, 13);
-        for (size_t j = 0; j < length; j++) *at++ = j < shared ? 'p' : "ab\x80\xff"[below(&seed, 4)];
+        for (size_t j = 0; j < length; j++)
+            *at++ = j < shared ? 'p' : "ab\x80\xff"[below(&seed, 4)];
         at++;
     }
     restore(&in);

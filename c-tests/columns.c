@@ -27,10 +27,14 @@ typedef struct {
 
 #define BUFFERS(...) (const void *[]){__VA_ARGS__}, LENGTH(((const void *[]){__VA_ARGS__}))
 
-static arrow make(const char *format, int64_t length, int64_t null_count, const void **buffers, int64_t n_buffers) {
+static arrow make(const char *format, int64_t length, int64_t null_count, const void **buffers,
+                  int64_t n_buffers) {
     return (arrow){{.format = format, .release = keep_schema},
-                   {.length = length, .null_count = null_count, .n_buffers = n_buffers,
-                    .buffers = buffers, .release = keep_array}};
+                   {.length = length,
+                    .null_count = null_count,
+                    .n_buffers = n_buffers,
+                    .buffers = buffers,
+                    .release = keep_array}};
 }
 
 static arrow sliced(arrow a, int64_t offset, int64_t length) {
@@ -81,7 +85,8 @@ static void offsets_arrays(void) {
     expect(make("u", 2, 0, BUFFERS(NULL, (int32_t[]){0, 0, 0}, NULL)), 0, "01");
     expect(make("u", 0, 0, BUFFERS(NULL, NULL, NULL)), 0, "");
 
-    refuse(make("u", 3, 0, BUFFERS(NULL, (int32_t[]){0, 5, 4, 12}, text)), PSS_ERROR_OFFSETS_DECREASE);
+    refuse(make("u", 3, 0, BUFFERS(NULL, (int32_t[]){0, 5, 4, 12}, text)),
+           PSS_ERROR_OFFSETS_DECREASE);
     refuse(make("u", 1, 0, BUFFERS(NULL, (int32_t[]){-8, -4}, text)), PSS_ERROR_OFFSETS_DECREASE);
     refuse(make("u", 6, 2, BUFFERS(NULL, narrow, text)), PSS_ERROR_ARROW_MALFORMED);
     refuse(make("u", 6, 0, BUFFERS(NULL, narrow, NULL)), PSS_ERROR_ARROW_MALFORMED);
@@ -110,7 +115,9 @@ typedef union {
 static void views_and_fixed_sizes(void) {
     const char *first = "..pears and apples", *second = "pears and apple pie";
     const int64_t sizes[] = {18, 19};
-    view views[] = {{.apart = {16, "pear", 0, 2}}, {.apart = {99, "null", 7, -1}}, {.inlined = {4, "pear"}},
+    view views[] = {{.apart = {16, "pear", 0, 2}},
+                    {.apart = {99, "null", 7, -1}},
+                    {.inlined = {4, "pear"}},
                     {.apart = {19, "pear", 1, 0}}};
     arrow a = make("vu", 4, 1, BUFFERS(valid, views, first, second, sizes));
     expect(a, 0, "2301");
@@ -128,10 +135,13 @@ static void views_and_fixed_sizes(void) {
 
 static void dictionaries(void) {
     arrow values = make("u", 6, 2, BUFFERS(valid, narrow, text));
-    expect(encoded(make("c", 6, 2, BUFFERS(valid, (int8_t[]){5, -9, 1, 0, 99, 3})), &values), 0, "503124");
+    expect(encoded(make("c", 6, 2, BUFFERS(valid, (int8_t[]){5, -9, 1, 0, 99, 3})), &values), 0,
+           "503124");
     expect(encoded(make("L", 3, 0, BUFFERS(NULL, (uint64_t[]){0, 3, 2})), &values), 0, "210");
-    refuse(encoded(make("s", 2, 0, BUFFERS(NULL, (int16_t[]){0, 6})), &values), PSS_ERROR_INDEX_OUT_OF_RANGE);
-    refuse(encoded(make("i", 2, 0, BUFFERS(NULL, (int32_t[]){0, -1})), &values), PSS_ERROR_INDEX_OUT_OF_RANGE);
+    refuse(encoded(make("s", 2, 0, BUFFERS(NULL, (int16_t[]){0, 6})), &values),
+           PSS_ERROR_INDEX_OUT_OF_RANGE);
+    refuse(encoded(make("i", 2, 0, BUFFERS(NULL, (int32_t[]){0, -1})), &values),
+           PSS_ERROR_INDEX_OUT_OF_RANGE);
     refuse(encoded(make("f", 1, 0, BUFFERS(NULL, narrow)), &values), PSS_ERROR_ARROW_TYPE);
 }
 
@@ -142,8 +152,10 @@ static void plain_columns(void) {
     pss_options options = {.size = sizeof options, .flags = PSS_GIVEN_ROWS, .row_count = 3};
     CHECK(pss_argsort(text, 12, wide, 8, NULL, 6, order, NULL, &options) == PSS_OK);
     CHECK(order[0] == 3 && order[1] == 5 && order[2] == 0);
-    CHECK(pss_argsort(text, 12, wide, 8, NULL, 5, order, NULL, &options) == PSS_ERROR_ROW_OUT_OF_RANGE);
-    CHECK(pss_argsort(text, 11, narrow, 4, NULL, 6, order, NULL, NULL) == PSS_ERROR_OFFSET_PAST_END);
+    CHECK(pss_argsort(text, 12, wide, 8, NULL, 5, order, NULL, &options) ==
+          PSS_ERROR_ROW_OUT_OF_RANGE);
+    CHECK(pss_argsort(text, 11, narrow, 4, NULL, 6, order, NULL, NULL) ==
+          PSS_ERROR_OFFSET_PAST_END);
     CHECK(pss_argsort(text, 12, narrow, 2, NULL, 6, order, NULL, NULL) == PSS_ERROR_OFFSET_WIDTH);
     CHECK(pss_argsort(text, 12, narrow, 4, NULL, SIZE_MAX, order, NULL, NULL) == PSS_ERROR_COUNT);
     CHECK(pss_argsort(NULL, 0, NULL, 4, NULL, 0, NULL, NULL, NULL) == PSS_OK);
@@ -166,11 +178,18 @@ static void with_the_hosts_controls(void) {
     for (int round = 0; round < 30; round++) {
         pool p = {.habit = PROMPT};
         int polls_left = round;
-        pss_options options = {.size = sizeof options, .threads = 3, .submit = submit, .pool_context = &p,
-                               .progress = cancel_soon, .progress_context = &polls_left,
-                               .flags = PSS_GIVEN_ROWS, .row_count = rows, .memory_limit = round % 3 * 300000};
+        pss_options options = {.size = sizeof options,
+                               .threads = 3,
+                               .submit = submit,
+                               .pool_context = &p,
+                               .progress = cancel_soon,
+                               .progress_context = &polls_left,
+                               .flags = PSS_GIVEN_ROWS,
+                               .row_count = rows,
+                               .memory_limit = round % 3 * 300000};
         for (size_t i = 0; i < rows; i++) order[i] = rows - 1 - i;
-        int status = pss_argsort(in.text, offsets[rows], offsets, 4, NULL, rows, order, NULL, &options);
+        int status =
+            pss_argsort(in.text, offsets[rows], offsets, 4, NULL, rows, order, NULL, &options);
         drain(&p);
         CHECK(status == (round > 0 && polls_left == 0 ? PSS_ERROR_CANCELLED : PSS_OK));
         for (size_t i = 0; i < rows; i++) {

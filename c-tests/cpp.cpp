@@ -37,7 +37,8 @@ static void ranges_of_keys(const input &in) {
     pss::sort(pointers, options);
     CHECK(pointers[0] == "pear"sv && pointers[1] == "peach"sv && pointers[2] == "fig"sv);
     CHECK((lcp == std::vector<std::size_t>{0, 3, 0}));
-    CHECK((pss::argsort(std::list<const char *>{"b", "a", "b", ""}) == std::vector<std::uint64_t>{3, 1, 0, 2}));
+    CHECK((pss::argsort(std::list<const char *>{"b", "a", "b", ""}) ==
+           std::vector<std::uint64_t>{3, 1, 0, 2}));
     CHECK(pss::argsort(std::vector<std::string>()).empty());
 }
 
@@ -47,7 +48,8 @@ static void records() {
         std::unique_ptr<int> number;
     };
     std::vector<record> all;
-    for (const char *name : {"b", "a", "b", "a"}) all.push_back({name, std::make_unique<int>(8 + int(all.size()))});
+    for (const char *name : {"b", "a", "b", "a"})
+        all.push_back({name, std::make_unique<int>(8 + int(all.size()))});
     const auto numbers = [&] {
         std::string text;
         for (const record &one : all) text += one.name + std::to_string(*one.number);
@@ -74,11 +76,14 @@ static void errors(const input &in) {
 }
 
 static void merges() {
-    const pss_slice first[] = {pss::slice("a"), pss::slice("c")}, second[] = {pss::slice("b"), pss::slice("c")};
+    const pss_slice first[] = {pss::slice("a"), pss::slice("c")},
+                    second[] = {pss::slice("b"), pss::slice("c")};
     std::vector<pss_run> runs{{first, nullptr, 2}, {second, nullptr, 2}};
     std::vector<pss_origin> origins;
     std::string text;
-    const auto note = [&](pss_slice key, pss_origin origin) { (text += pss::view(key)) += std::to_string(origin.run); };
+    const auto note = [&](pss_slice key, pss_origin origin) {
+        (text += pss::view(key)) += std::to_string(origin.run);
+    };
     const std::vector<pss_slice> merged = pss::merge(runs, {}, &origins);
     for (std::size_t i = 0; i < merged.size(); i++) note(merged[i], origins[i]);
     CHECK(text == "a0b1c0c1");

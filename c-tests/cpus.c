@@ -34,7 +34,8 @@ static input in;
 
 static int threads_used(int threads, const char *const *shown) {
     files = shown;
-    return sort_and_check(&in, (pss_options){.size = sizeof(pss_options), .threads = threads}).threads;
+    return sort_and_check(&in, (pss_options){.size = sizeof(pss_options), .threads = threads})
+        .threads;
 }
 
 #define FILES(...) ((const char *const[]){__VA_ARGS__, NULL})

@@ -41,7 +41,8 @@ static void large_column(size_t width) {
     for (size_t row = 0; row <= rows; row++) narrow[row] = (uint32_t)(wide[row] = row * length);
     for (size_t row = 0; row < rows; row++) sprintf(bytes + row * length, "%07zu", row * 7 % rows);
     const void *offsets = width == 4 ? (void *)narrow : (void *)wide;
-    CHECK(pss_argsort(bytes, rows * length, offsets, width, NULL, rows, order, NULL, NULL) == PSS_OK);
+    CHECK(pss_argsort(bytes, rows * length, offsets, width, NULL, rows, order, NULL, NULL) ==
+          PSS_OK);
     for (size_t i = 0; i < rows; i++) CHECK(order[i] < rows && order[i] * 7 % rows == i);
     free(bytes), free(narrow), free(wide), free(order);
 }

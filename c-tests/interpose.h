@@ -33,7 +33,8 @@ int posix_memalign(void **memory, size_t alignment, size_t size) {
 }
 
 void *mmap(void *at, size_t size, int access, int flags, int file, off_t offset) {
-    return granted() ? (void *)syscall(SYS_mmap, at, size, access, flags, file, offset) : MAP_FAILED;
+    return granted() ? (void *)syscall(SYS_mmap, at, size, access, flags, file, offset)
+                     : MAP_FAILED;
 }
 
 #endif

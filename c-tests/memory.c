@@ -27,8 +27,11 @@ static void counted_release(void *context, void *memory, size_t size) {
 
 static pss_options counted(counter *c, size_t most_granted, int threads) {
     *c = (counter){.caller = pthread_self(), .most_granted = most_granted};
-    return (pss_options){.size = sizeof(pss_options), .threads = threads, .allocator_context = c,
-                         .allocate = counted_allocate, .release = counted_release};
+    return (pss_options){.size = sizeof(pss_options),
+                         .threads = threads,
+                         .allocator_context = c,
+                         .allocate = counted_allocate,
+                         .release = counted_release};
 }
 
 static void the_limit_holds(input *in) {
@@ -41,7 +44,8 @@ static void the_limit_holds(input *in) {
             pss_stats stats = sort_and_check(in, options);
             CHECK(c.peak <= limit && stats.workspace_bytes <= limit && c.held == 0 && c.calls <= 1);
             CHECK(limit > 1 || stats.algorithm == PSS_ALGORITHM_MKQS);
-            CHECK(limit < 60u << 20 || (stats.algorithm == algorithm && c.peak == stats.workspace_bytes));
+            CHECK(limit < 60u << 20 ||
+                  (stats.algorithm == algorithm && c.peak == stats.workspace_bytes));
         }
     }
 }
@@ -63,7 +67,8 @@ static void a_given_workspace_is_all_it_needs(input *in) {
     size_t *lcp = allocate(in->count, sizeof *lcp), size;
     for (int algorithm = 0; algorithm <= LAST_ALGORITHM; algorithm++) {
         pss_stats stats = PSS_STATS_INIT;
-        pss_options options = {.size = sizeof options, .threads = 1, .algorithm = algorithm, .stats = &stats};
+        pss_options options = {
+            .size = sizeof options, .threads = 1, .algorithm = algorithm, .stats = &stats};
         CHECK(pss_workspace_size(PSS_OPERATION_SORT, in->count, &options, &size) == PSS_OK);
         options.workspace = allocate(size, 1);
         options.workspace_size = size;

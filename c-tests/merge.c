@@ -13,10 +13,16 @@ typedef struct {
 
 /* Runs of very different lengths. One is empty, and every second has no LCP array. */
 static fixture make_runs(size_t count) {
-    fixture f = {make_input(count, 22), allocate(count, sizeof *f.keys), allocate(count, sizeof *f.out),
-                 allocate(count, sizeof *f.lcp), allocate(count, sizeof *f.lcp), allocate(count, sizeof *f.origins), {{0}}};
+    fixture f = {make_input(count, 22),
+                 allocate(count, sizeof *f.keys),
+                 allocate(count, sizeof *f.out),
+                 allocate(count, sizeof *f.lcp),
+                 allocate(count, sizeof *f.lcp),
+                 allocate(count, sizeof *f.origins),
+                 {{0}}};
     const pss_options stable = {.size = sizeof stable, .flags = PSS_STABLE};
-    for (size_t i = 0; i < count; i++) f.keys[i] = (pss_slice){f.in.strings[i], strlen(f.in.strings[i])};
+    for (size_t i = 0; i < count; i++)
+        f.keys[i] = (pss_slice){f.in.strings[i], strlen(f.in.strings[i])};
     for (size_t run = 1, start = 0; run < RUNS; start += f.runs[run++].count) {
         size_t length = run + 1 < RUNS ? (count - start) * 2 / 3 : count - start;
         CHECK(pss_sort_slices(f.keys + start, length, f.lcp + start, &stable) == PSS_OK);
@@ -43,18 +49,21 @@ static void in_memory(fixture *f) {
         pool p = {.habit = PROMPT};
         int polls_left = 2;
         pss_stats stats = PSS_STATS_INIT;
-        pss_options options = {.size = sizeof options, .threads = 3, .origins = f->origins, .stats = &stats};
+        pss_options options = {
+            .size = sizeof options, .threads = 3, .origins = f->origins, .stats = &stats};
         if (variant & 1) options.submit = submit, options.pool_context = &p;
         if (variant & 2) options.memory_limit = 1;
         if (variant & 4) options.progress = cancel_soon, options.progress_context = &polls_left;
         if (variant & 8) {
-            CHECK(pss_workspace_size(PSS_OPERATION_MERGE, RUNS, &options, &options.workspace_size) == PSS_OK);
+            CHECK(pss_workspace_size(PSS_OPERATION_MERGE, RUNS, &options,
+                                     &options.workspace_size) == PSS_OK);
             options.workspace = allocate(options.workspace_size, 1);
         }
         int status = pss_merge(f->runs, RUNS, f->out, f->out_lcp, &options);
         drain(&p);
         CHECK(status == (polls_left == 0 ? PSS_ERROR_CANCELLED : PSS_OK));
-        CHECK(variant & 5 || (stats.threads == (variant & 2 ? 1 : 3) && stats.workspace_bytes < 16384));
+        CHECK(variant & 5 ||
+              (stats.threads == (variant & 2 ? 1 : 3) && stats.workspace_bytes < 16384));
         if (status == PSS_OK) check_merged(f, 1);
         free(options.workspace);
     }
@@ -70,7 +79,8 @@ static int streamed(fixture *f, const pss_options *options) {
     for (ptrdiff_t run; (run = pss_stream_hungry(stream)) != PSS_STREAM_FINISHED;) {
         if (run >= 0) {
             const pss_run *whole = &f->runs[run];
-            size_t start = starts[run] = ends[run], length = whole->count - start < BLOCK ? whole->count - start : BLOCK;
+            size_t start = starts[run] = ends[run],
+                   length = whole->count - start < BLOCK ? whole->count - start : BLOCK;
             pss_slice *keys = allocate(length, sizeof *keys);
             for (size_t i = 0; i < length; i++) keys[i] = whole->keys[start + i];
             pss_run block = {keys, whole->lcp ? whole->lcp + start : NULL, length};
@@ -81,9 +91,11 @@ static int streamed(fixture *f, const pss_options *options) {
         }
         CHECK(pss_stream_feed(stream, NULL) == PSS_ERROR_NOT_HUNGRY);
         size_t room = f->in.count - done < 37 ? f->in.count - done : 37;
-        int status = pss_stream_drain(stream, f->out + done, f->out_lcp + done, f->origins + done, room, &count);
+        int status = pss_stream_drain(stream, f->out + done, f->out_lcp + done, f->origins + done,
+                                      room, &count);
         if (status != PSS_OK) fault = status;
-        for (; count > 0; count--, done++) f->origins[done].position += starts[f->origins[done].run];
+        for (; count > 0; count--, done++)
+            f->origins[done].position += starts[f->origins[done].run];
     }
     pss_stream_destroy(stream);
     for (int run = 0; run < RUNS; run++) free(blocks[run]);
@@ -106,7 +118,8 @@ static void streams(fixture *f) {
     CHECK(pss_stream_create(RUNS, &options, &stream) == PSS_ERROR_NO_MEMORY && stream == NULL);
     options = (pss_options){.size = sizeof options, .limit = 5};
     CHECK(pss_stream_create(RUNS, &options, &stream) == PSS_ERROR_UNSUPPORTED_OPTION);
-    CHECK(pss_stream_create(0, NULL, &stream) == PSS_OK && pss_stream_hungry(stream) == PSS_STREAM_FINISHED);
+    CHECK(pss_stream_create(0, NULL, &stream) == PSS_OK &&
+          pss_stream_hungry(stream) == PSS_STREAM_FINISHED);
     pss_stream_destroy(stream);
     free(memory);
 }

@@ -13,11 +13,13 @@ int main(void) {
         while (strlen(string) < 13);
         char *bell = string + (round / 8 % 2 ? 12 : 0), before = *bell;
         *bell = '\a';
-        pss_options options = {.size = sizeof options, .algorithm = round % 8, .threads = round < 16 ? 1 : 4};
+        pss_options options = {
+            .size = sizeof options, .algorithm = round % 8, .threads = round < 16 ? 1 : 4};
         if (round >= 48) options.submit = submit, options.pool_context = &p;
         int status = pss_sort_with(in.strings, in.count, NULL, &options);
         CHECK(status == PSS_ERROR_INTERNAL || status == PSS_OK);
-        CHECK(status == PSS_ERROR_INTERNAL || options.algorithm != PSS_ALGORITHM_MKQS || bell > string);
+        CHECK(status == PSS_ERROR_INTERNAL || options.algorithm != PSS_ALGORITHM_MKQS ||
+              bell > string);
         panics += status == PSS_ERROR_INTERNAL;
         drain(&p);
         check_same_items(&in);

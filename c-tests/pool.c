@@ -12,7 +12,8 @@ static int count_threads(void *context, double done) {
 int main(void) {
     input in = make_input(150000, 7);
     pool p = {.habit = LATE};
-    pss_options options = {.size = sizeof options, .threads = 5, .submit = submit, .pool_context = &p};
+    pss_options options = {
+        .size = sizeof options, .threads = 5, .submit = submit, .pool_context = &p};
 
     /* The workspace is gone before the late workers start, and the library starts no thread. */
     pss_options late = options;

@@ -35,7 +35,8 @@ int main(void) {
     sort_in_child();
 
     pthread_t callers[12];
-    for (uintptr_t i = 0; i < LENGTH(callers); i++) callers[i] = start_thread(sort_often, (void *)i);
+    for (uintptr_t i = 0; i < LENGTH(callers); i++)
+        callers[i] = start_thread(sort_often, (void *)i);
     sort_in_child();
     for (size_t i = 0; i < LENGTH(callers); i++) pthread_join(callers[i], NULL);
 

@@ -40,7 +40,8 @@ int main(void) {
     main_thread = gettid();
     struct sigaction action = {.sa_handler = handle}, before[32], after;
     CHECK(sigaction(SIGPROF, &action, NULL) == 0);
-    for (int signal = 1; signal < 32; signal++) CHECK(sigaction(signal, NULL, &before[signal]) == 0);
+    for (int signal = 1; signal < 32; signal++)
+        CHECK(sigaction(signal, NULL, &before[signal]) == 0);
     CHECK(before[SIGSEGV].sa_handler == SIG_DFL && before[SIGBUS].sa_handler == SIG_DFL);
     sigset_t mask;
     sigemptyset(&mask);
@@ -61,7 +62,8 @@ int main(void) {
     for (int signal = 1; signal <= SIGRTMAX; signal++)
         CHECK((sigismember(&mask, signal) == 1) == (signal == SIGUSR2));
     for (int signal = 1; signal < 32; signal++)
-        CHECK(sigaction(signal, NULL, &after) == 0 && after.sa_handler == before[signal].sa_handler);
+        CHECK(sigaction(signal, NULL, &after) == 0 &&
+              after.sa_handler == before[signal].sa_handler);
     free_input(&in);
     return 0;
 }

@@ -27,7 +27,8 @@ static void *run(void *in) {
     }
     /* So small a workspace lies on the stack. */
     for (size_t limit = 1; limit <= 1 << 16; limit *= 4)
-        sort_staircase(COUNT / 3, (pss_options){.size = sizeof(pss_options), .memory_limit = limit});
+        sort_staircase(COUNT / 3,
+                       (pss_options){.size = sizeof(pss_options), .memory_limit = limit});
     return NULL;
 }
 

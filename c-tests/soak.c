@@ -20,7 +20,8 @@ static void sort_at_random(input *whole, uint64_t *seed, int rounds) {
         in.count = below(seed, 4) ? below(seed, 3000) : below(seed, whole->count);
         int polls_left = 1 + (int)below(seed, 30);
         pool p = {.habit = below(seed, BLOCKING)};
-        pss_options options = {.size = sizeof options, .pool_context = &p, .progress_context = &polls_left};
+        pss_options options = {
+            .size = sizeof options, .pool_context = &p, .progress_context = &polls_left};
         options.threads = (int)below(seed, 9);
         options.algorithm = (int)below(seed, LAST_ALGORITHM + 1);
         if (below(seed, 2)) options.memory_limit = (size_t)1 << below(seed, 25);
@@ -51,7 +52,8 @@ int main(void) {
     CHECK(open_files() == files && heap_in_use() <= heap + 4096);
     CHECK(status_figure("VmSize:") <= mapped_kib + (24 << 10));
     /* The kernel lists a joined thread for a moment longer. */
-    for (int wait = 0; status_figure("Threads:") > 1; wait++) CHECK(wait < 5000 && usleep(1000) == 0);
+    for (int wait = 0; status_figure("Threads:") > 1; wait++)
+        CHECK(wait < 5000 && usleep(1000) == 0);
     free_input(&in);
     return 0;
 }

@@ -57,7 +57,9 @@ static void reserve(buffer *b, size_t capacity) {
     if (capacity > b->capacity) b->memory = resize(b->memory, b->capacity = capacity);
 }
 
-static int fits(const buffer *b, size_t text, size_t lines) { return text + lines * PER_LINE <= b->capacity; }
+static int fits(const buffer *b, size_t text, size_t lines) {
+    return text + lines * PER_LINE <= b->capacity;
+}
 
 static pss_slice *keys_of(const buffer *b, size_t lines) {
     return (pss_slice *)(b->memory + b->capacity - lines * PER_LINE);
@@ -92,12 +94,14 @@ static void put(writer *w, const void *data, size_t size) {
 }
 
 /* Sorts the first `lines` lines of `b`, which end at `end`, and writes them as a run. */
-static run write_run(const buffer *b, const char *end, size_t lines, const pss_options *options, writer *out) {
+static run write_run(const buffer *b, const char *end, size_t lines, const pss_options *options,
+                     writer *out) {
     pss_slice *keys = keys_of(b, lines);
     size_t *lcp = (size_t *)(keys + lines);
     const char *line = b->memory;
     for (size_t i = 0; i < lines; line += keys[i++].size + 1)
-        keys[i] = (pss_slice){line, (size_t)((char *)memchr(line, '\n', (size_t)(end - line)) - line)};
+        keys[i] =
+            (pss_slice){line, (size_t)((char *)memchr(line, '\n', (size_t)(end - line)) - line)};
     check(pss_sort_slices(keys, lines, lcp, options));
 
     run written = {.next = out->total};
@@ -130,7 +134,8 @@ static size_t write_runs(const char *path, size_t limit, int threads, writer *ou
             used += fread(b.memory + used, 1, room - 1, in);
             if (ferror(in)) fail("read", path, strerror(errno));
             if (feof(in) && used > 0 && b.memory[used - 1] != '\n') b.memory[used++] = '\n';
-            for (char *at = b.memory + start; (at = memchr(at, '\n', (size_t)(b.memory + used - at))); lines++)
+            for (char *at = b.memory + start;
+                 (at = memchr(at, '\n', (size_t)(b.memory + used - at))); lines++)
                 complete = (size_t)(++at - b.memory);
         } else if (lines == 0) {
             reserve(&b, 2 * b.capacity);
@@ -154,11 +159,14 @@ static pss_run read_block(run *r, int file, size_t capacity) {
     header h;
     for (; lines == 0 && r->next < r->end; capacity = 2 * b->capacity) {
         reserve(b, capacity);
-        size_t wanted = r->end - r->next < (off_t)b->capacity / 2 ? (size_t)(r->end - r->next) : b->capacity / 2;
-        if (pread(file, b->memory, wanted, r->next) != (ssize_t)wanted) fail("read", "the temporary file", strerror(errno));
+        size_t wanted = r->end - r->next < (off_t)b->capacity / 2 ? (size_t)(r->end - r->next)
+                                                                  : b->capacity / 2;
+        if (pread(file, b->memory, wanted, r->next) != (ssize_t)wanted)
+            fail("read", "the temporary file", strerror(errno));
         for (; size + sizeof h <= wanted; size += sizeof h + h.size, lines++) {
             memcpy(&h, b->memory + size, sizeof h);
-            if (size + sizeof h + h.size > wanted || !fits(b, size + sizeof h + h.size, lines + 1)) break;
+            if (size + sizeof h + h.size > wanted || !fits(b, size + sizeof h + h.size, lines + 1))
+                break;
         }
     }
     if (lines == 0) return (pss_run){0};
@@ -189,7 +197,8 @@ static void merge_runs(run *runs, size_t count, int file, size_t limit, writer *
     }
     flush(out);
     pss_stream_destroy(stream);
-    for (size_t i = 0; i < count; i++) free(runs[i].buffers[0].memory), free(runs[i].buffers[1].memory);
+    for (size_t i = 0; i < count; i++)
+        free(runs[i].buffers[0].memory), free(runs[i].buffers[1].memory);
 }
 
 static int temporary_file(const char *folder) {

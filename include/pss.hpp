@@ -46,11 +46,14 @@ struct options : pss_options {
 
 // The projection for ranges of keys.
 struct identity {
-    template <class T> constexpr T &&operator()(T &&key) const noexcept { return std::forward<T>(key); }
+    template <class T> constexpr T &&operator()(T &&key) const noexcept {
+        return std::forward<T>(key);
+    }
 };
 
 inline std::string_view view(pss_slice key) noexcept {
-    return key.size ? std::string_view(static_cast<const char *>(key.data), key.size) : std::string_view();
+    return key.size ? std::string_view(static_cast<const char *>(key.data), key.size)
+                    : std::string_view();
 }
 
 // For pss_run and pss_slice. The key must outlive the result.
@@ -108,7 +111,8 @@ using if_projection = std::enable_if_t<!std::is_base_of_v<pss_options, Projectio
 // The indices of the elements in the order of their keys. It is stable, and copies the keys into
 // one buffer, so `projection` may return a temporary.
 template <class Range, class Projection, detail::if_projection<Projection> = 0>
-std::vector<std::uint64_t> argsort(const Range &range, Projection projection, const options &how = {}) {
+std::vector<std::uint64_t> argsort(const Range &range, Projection projection,
+                                   const options &how = {}) {
     if (how.flags & PSS_GIVEN_ROWS) throw error(PSS_ERROR_UNSUPPORTED_OPTION);
     std::vector<char> bytes;
     std::vector<std::uint64_t> offsets{0};
@@ -126,7 +130,8 @@ std::vector<std::uint64_t> argsort(const Range &range, Projection projection, co
     return order;
 }
 
-template <class Range> std::vector<std::uint64_t> argsort(const Range &range, const options &how = {}) {
+template <class Range>
+std::vector<std::uint64_t> argsort(const Range &range, const options &how = {}) {
     return pss::argsort(range, identity(), how);
 }
 
@@ -148,7 +153,8 @@ void sort(Range &&range, Projection projection, const options &how = {}) {
 template <class Range> void sort(Range &&range, const options &how = {}) {
     if constexpr (detail::is_pointer_array<Range>) {
         detail::call(how, std::size(range), [&](std::size_t *lcp, const pss_options &plain) {
-            return pss_sort_with(const_cast<char **>(std::data(range)), std::size(range), lcp, &plain);
+            return pss_sort_with(const_cast<char **>(std::data(range)), std::size(range), lcp,
+                                 &plain);
         });
     } else if constexpr (std::is_same_v<decltype(*std::begin(range)), std::string_view &>) {
         std::vector<pss_slice> keys;

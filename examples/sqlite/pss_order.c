@@ -67,11 +67,13 @@ static int read_column(table *t, sqlite3_stmt *select, int nocase, cursor *c, co
             return fail(t, SQLITE_MISMATCH, "the column must be all text or all blobs");
         if (type == SQLITE_BLOB && nocase) return fail(t, SQLITE_MISMATCH, "NOCASE is for text");
         sqlite3_int64 rowid = sqlite3_column_int64(select, 0);
-        const void *key = type == SQLITE_TEXT ? sqlite3_column_text(select, 1) : sqlite3_column_blob(select, 1);
+        const void *key =
+            type == SQLITE_TEXT ? sqlite3_column_text(select, 1) : sqlite3_column_blob(select, 1);
         size_t size = (size_t)sqlite3_column_bytes(select, 1);
         end += size;
         if (!append(&c->rowids, &rowid, sizeof rowid) || !append(&keys->bytes, key, size) ||
-            !append(&keys->offsets, &end, sizeof end) || !append(&keys->validity, "", c->rows % 8 == 0))
+            !append(&keys->offsets, &end, sizeof end) ||
+            !append(&keys->validity, "", c->rows % 8 == 0))
             return SQLITE_NOMEM;
         if (type != SQLITE_NULL) ((uint8_t *)keys->validity.data)[c->rows / 8] |= 1u << c->rows % 8;
     }
@@ -105,7 +107,8 @@ static int sort_column(table *t, size_t flags, cursor *c, const column *keys) {
 
     pss_options options = PSS_OPTIONS_INIT;
     options.flags = flags;
-    options.threads = 1 + sqlite3_limit(t->db, SQLITE_LIMIT_WORKER_THREADS, -1); /* PRAGMA threads */
+    options.threads =
+        1 + sqlite3_limit(t->db, SQLITE_LIMIT_WORKER_THREADS, -1); /* PRAGMA threads */
     options.allocate = allocate;
     options.release = release;
     options.progress = is_interrupted;
@@ -128,7 +131,8 @@ static int parse_flags(const char *how, size_t *flags) {
     return !*how || sqlite3_stricmp(how, "ASC") == 0 || *flags & PSS_DESCENDING;
 }
 
-static int filter(sqlite3_vtab_cursor *base, int plan, const char *name, int count, sqlite3_value **values) {
+static int filter(sqlite3_vtab_cursor *base, int plan, const char *name, int count,
+                  sqlite3_value **values) {
     (void)plan, (void)name;
     cursor *c = (cursor *)base;
     table *t = (table *)base->pVtab;
@@ -159,9 +163,11 @@ static int filter(sqlite3_vtab_cursor *base, int plan, const char *name, int cou
 
 /* The rest is what any table-valued function needs. */
 
-static int connect(sqlite3 *db, void *context, int count, const char *const *arguments, sqlite3_vtab **out, char **error) {
+static int connect(sqlite3 *db, void *context, int count, const char *const *arguments,
+                   sqlite3_vtab **out, char **error) {
     (void)context, (void)count, (void)arguments, (void)error;
-    int status = sqlite3_declare_vtab(db, "CREATE TABLE x(id, source HIDDEN, key HIDDEN, how HIDDEN)");
+    int status =
+        sqlite3_declare_vtab(db, "CREATE TABLE x(id, source HIDDEN, key HIDDEN, how HIDDEN)");
     if (status != SQLITE_OK) return status;
     table *t = sqlite3_malloc(sizeof *t);
     if (!t) return SQLITE_NOMEM;
@@ -179,7 +185,8 @@ static int best_index(sqlite3_vtab *t, sqlite3_index_info *info) {
     int given = 0;
     for (int i = 0; i < info->nConstraint; i++) {
         int argument = info->aConstraint[i].iColumn;
-        if (argument < COLUMN_TABLE || info->aConstraint[i].op != SQLITE_INDEX_CONSTRAINT_EQ) continue;
+        if (argument < COLUMN_TABLE || info->aConstraint[i].op != SQLITE_INDEX_CONSTRAINT_EQ)
+            continue;
         if (!info->aConstraint[i].usable) return SQLITE_CONSTRAINT;
         info->aConstraintUsage[i].argvIndex = argument;
         info->aConstraintUsage[i].omit = 1;
@@ -210,7 +217,9 @@ static int next(sqlite3_vtab_cursor *base) {
     return SQLITE_OK;
 }
 
-static int at_end(sqlite3_vtab_cursor *base) { return ((cursor *)base)->at >= ((cursor *)base)->rows; }
+static int at_end(sqlite3_vtab_cursor *base) {
+    return ((cursor *)base)->at >= ((cursor *)base)->rows;
+}
 
 static int position(sqlite3_vtab_cursor *base, sqlite3_int64 *out) {
     *out = (sqlite3_int64)((cursor *)base)->at;
@@ -220,15 +229,23 @@ static int position(sqlite3_vtab_cursor *base, sqlite3_int64 *out) {
 static int value(sqlite3_vtab_cursor *base, sqlite3_context *result, int which) {
     const cursor *c = (cursor *)base;
     uint64_t row = ((const uint64_t *)c->order.data)[c->at];
-    if (which == COLUMN_ID) sqlite3_result_int64(result, ((const sqlite3_int64 *)c->rowids.data)[row]);
+    if (which == COLUMN_ID)
+        sqlite3_result_int64(result, ((const sqlite3_int64 *)c->rowids.data)[row]);
     return SQLITE_OK;
 }
 
 int sqlite3_pssorder_init(sqlite3 *db, char **error, const sqlite3_api_routines *api) {
     static const sqlite3_module module = {
-        .xConnect = connect, .xDisconnect = disconnect, .xBestIndex = best_index,
-        .xOpen = open_cursor, .xClose = close_cursor, .xFilter = filter, .xNext = next,
-        .xEof = at_end, .xColumn = value, .xRowid = position,
+        .xConnect = connect,
+        .xDisconnect = disconnect,
+        .xBestIndex = best_index,
+        .xOpen = open_cursor,
+        .xClose = close_cursor,
+        .xFilter = filter,
+        .xNext = next,
+        .xEof = at_end,
+        .xColumn = value,
+        .xRowid = position,
     };
     (void)error;
     SQLITE_EXTENSION_INIT2(api);

@@ -51,7 +51,10 @@ pub unsafe extern "C" fn bare_sort(
 ) -> isize {
     // SAFETY: the caller's promise.
     let result = unsafe {
-        let options = Options::new().threads(3).pool(&HostThreads).workspace(slice::from_raw_parts_mut(memory, size));
+        let options = Options::new()
+            .threads(3)
+            .pool(&HostThreads)
+            .workspace(slice::from_raw_parts_mut(memory, size));
         pss_core::sort_c_strings(slice::from_raw_parts_mut(strings, count), None, options)
     };
     result.map_or(-1, |stats| stats.threads as isize)

@@ -23,7 +23,8 @@ public record Column(
   /** Checks the sizes of the segments. The offsets themselves are checked by the sort. */
   public Column {
     if (rows < 0 || (offsetWidth != Integer.BYTES && offsetWidth != Long.BYTES)) {
-      throw new IllegalArgumentException("rows must not be negative, and an offset is 4 or 8 bytes");
+      throw new IllegalArgumentException(
+          "rows must not be negative, and an offset is 4 or 8 bytes");
     }
     requireNative(bytes, 0, "bytes");
     requireNative(offsets, Math.multiplyExact(Math.addExact(rows, 1), offsetWidth), "offsets");

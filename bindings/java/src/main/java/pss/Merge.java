@@ -92,7 +92,9 @@ public final class Merge<T> implements Iterator<T>, AutoCloseable {
     long room = BLOCK;
     Native.check(
         Native.call(
-            () -> (int) Native.STREAM_DRAIN.invokeExact(stream, results, NULL, origins, room, count)));
+            () ->
+                (int)
+                    Native.STREAM_DRAIN.invokeExact(stream, results, NULL, origins, room, count)));
   }
 
   private void feed(int run) {

@@ -61,7 +61,8 @@ final class Native {
   static final MethodHandle STREAM_HUNGRY = function("pss_stream_hungry", JAVA_LONG, ADDRESS);
   static final MethodHandle STREAM_FEED = function("pss_stream_feed", JAVA_INT, ADDRESS, ADDRESS);
   static final MethodHandle STREAM_DRAIN =
-      function("pss_stream_drain", JAVA_INT, ADDRESS, ADDRESS, ADDRESS, ADDRESS, JAVA_LONG, ADDRESS);
+      function(
+          "pss_stream_drain", JAVA_INT, ADDRESS, ADDRESS, ADDRESS, ADDRESS, JAVA_LONG, ADDRESS);
   static final MethodHandle STREAM_DESTROY = function("pss_stream_destroy", null, ADDRESS);
 
   private Native() {}

@@ -86,7 +86,8 @@ class PssTest {
       assertFalse(Arrays.equals(expected, first));
     }
     String[] mixed = {"b", "A", "a", "B"};
-    assertArrayEquals(new int[] {1, 2, 0, 3}, Pss.argsort(mixed, Options.DEFAULT.ignoreAsciiCase()));
+    assertArrayEquals(
+        new int[] {1, 2, 0, 3}, Pss.argsort(mixed, Options.DEFAULT.ignoreAsciiCase()));
   }
 
   @Test
@@ -102,7 +103,8 @@ class PssTest {
       assertArrayEquals(new long[] {1, 2, 0}, order.toArray(JAVA_LONG));
 
       Column cut = new Column(bytes.asSlice(0, 5), offsets, 4, 3);
-      Exception past = assertThrows(PssException.class, () -> Pss.argsort(cut, order, Options.DEFAULT));
+      Exception past =
+          assertThrows(PssException.class, () -> Pss.argsort(cut, order, Options.DEFAULT));
       assertTrue(past.getMessage().contains("past the end"));
       assertThrows(IllegalArgumentException.class, () -> new Column(bytes, offsets, 4, 4));
       assertThrows(

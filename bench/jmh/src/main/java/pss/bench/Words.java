@@ -20,8 +20,8 @@ import org.openjdk.jmh.annotations.Warmup;
 import pss.Pss;
 
 /**
- * Sorts the first million lines of a file. It is set up for two cores, where the common pool
- * would get one worker, and {@code parallelSort} would then not run in parallel at all.
+ * Sorts the first million lines of a file. It is set up for two cores, where the common pool would
+ * get one worker, and {@code parallelSort} would then not run in parallel at all.
  */
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)

@@ -32,8 +32,10 @@ public final class PssSort {
    *
    * @param batchRows the most rows that a task holds in memory; beyond that, it spills and merges
    */
-  public static Dataset<Row> orderBy(Dataset<Row> rows, String column, int partitions, int batchRows) {
-    return sortWithinPartitions(rows.repartitionByRange(partitions, col(column)), column, batchRows);
+  public static Dataset<Row> orderBy(
+      Dataset<Row> rows, String column, int partitions, int batchRows) {
+    return sortWithinPartitions(
+        rows.repartitionByRange(partitions, col(column)), column, batchRows);
   }
 
   /** Like {@code rows.sortWithinPartitions(column)}. */
@@ -54,7 +56,8 @@ public final class PssSort {
 
   private static Iterator<Row> sortPartition(Iterator<Row> rows, int batchRows) throws IOException {
     TaskContext task = TaskContext.get();
-    Options options = Options.DEFAULT.threads(task.cpus()).progress(done -> !task.isInterrupted());
+    int threads = Math.max(1, task.cpuAmount().intValue());
+    Options options = Options.DEFAULT.threads(threads).progress(done -> !task.isInterrupted());
     List<Spill> runs = new ArrayList<>();
     task.addTaskCompletionListener((TaskCompletionListener) done -> runs.forEach(Spill::close));
     while (true) {

@@ -40,7 +40,8 @@ final class Spill implements Iterator<Row> {
         }
       }
       out.flush();
-      in = new ObjectInputStream(new BufferedInputStream(Channels.newInputStream(file.position(0))));
+      in =
+          new ObjectInputStream(new BufferedInputStream(Channels.newInputStream(file.position(0))));
     } catch (IOException | RuntimeException e) {
       file.close();
       throw e;

@@ -40,7 +40,8 @@ class PssSortTest {
         assertEquals(names(expected), names(sorted));
         assertEquals(new HashSet<>(expected), new HashSet<>(sorted));
       }
-      assertEquals(List.of(), PssSort.orderBy(rows.filter("id < 0"), "name", 2, 10).collectAsList());
+      assertEquals(
+          List.of(), PssSort.orderBy(rows.filter("id < 0"), "name", 2, 10).collectAsList());
     }
   }
 }

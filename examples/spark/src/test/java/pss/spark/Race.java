@@ -27,7 +27,8 @@ final class Race {
         ways.put("pss, 8 batches", PssSort.sortWithinPartitions(rows, "value", ROWS / 16));
         Map<String, List<Double>> times = new LinkedHashMap<>();
         for (int run = 0; run < RUNS; run++) {
-          ways.forEach((name, way) -> times.computeIfAbsent(name, k -> new ArrayList<>()).add(time(way)));
+          ways.forEach(
+              (name, way) -> times.computeIfAbsent(name, k -> new ArrayList<>()).add(time(way)));
         }
         // The first run warms up.
         times.forEach(

@@ -1,4 +1,4 @@
-"""PSS_PREFIX names the folder that pss is installed in."""
+"""Tests of the installed library. They need the settings in docs/install.md."""
 
 import os
 from pathlib import Path
@@ -8,7 +8,7 @@ import pytest
 
 @pytest.fixture(scope="session")
 def prefix():
-    return Path(os.environ["PSS_PREFIX"])
+    return Path(os.environ["PREFIX"])
 
 
 @pytest.fixture(scope="session")

@@ -49,7 +49,7 @@ class Database:
 @pytest.fixture(scope="module")
 def extension(prefix, library, tmp_path_factory):
     output = tmp_path_factory.mktemp("sqlite") / "pss_order.so"
-    source = Path(__file__).parents[2] / "examples/sqlite/pss_order.c"
+    source = Path(__file__).parents[1] / "examples/sqlite/pss_order.c"
     flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-O2", "-shared", "-fPIC"]
     linking = [f"-I{prefix}/include", library, f"-Wl,-rpath,{library.parent}"]
     subprocess.run(["cc", *flags, source, *linking, "-o", output], check=True)
