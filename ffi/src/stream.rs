@@ -28,12 +28,11 @@ struct Key(pss_slice);
 impl AsRef<[u8]> for Key {
     #[inline(always)]
     fn as_ref(&self) -> &[u8] {
-        // SAFETY: a key that is not empty has been checked, and the host keeps its bytes.
         if self.0.size == 0 {
-            &[]
-        } else {
-            unsafe { std::slice::from_raw_parts(self.0.data.cast(), self.0.size) }
+            return &[];
         }
+        // SAFETY: a key that is not empty has been checked, and the host keeps its bytes.
+        unsafe { std::slice::from_raw_parts(self.0.data.cast(), self.0.size) }
     }
 }
 

@@ -139,8 +139,9 @@ extern "C" fn never<T>(_: *mut T) {
 fn export(description: &Description, built: &Built, dictionary: Option<&mut Exported>) -> Exported {
     let present = |i: usize| description.absent.unwrap_or(0) >> i & 1 == 0;
     let pointer =
-        |(i, buffer): (usize, &Box<[u8]>)| if present(i) { buffer.as_ptr().cast() } else { null() };
-    let mut pointers: Vec<_> = built.buffers.iter().enumerate().map(pointer).collect();
+        |(i, buffer): (usize, &[u8])| if present(i) { buffer.as_ptr().cast() } else { null() };
+    let mut pointers: Vec<_> =
+        built.buffers.iter().map(|buffer| &**buffer).enumerate().map(pointer).collect();
     let (schema, array) =
         dictionary.map_or((null_mut(), null_mut()), |it| (&raw mut it.schema, &raw mut it.array));
     let (length, offset) = description.shape();

@@ -62,7 +62,8 @@ pub(crate) struct Rows<'a, C: ?Sized> {
     rank: Field,
     row: Field,
     length: Field,
-    offset: Field,
+    /// The largest offset. That field is the lowest.
+    offset_mask: usize,
 }
 
 impl<'a, C: Column + ?Sized> Rows<'a, C> {
@@ -75,8 +76,8 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
             Some(column.buffer()).filter(|buffer| bits(buffer.len()) < free).unwrap_or_default();
         let length_bits = if buffer.is_empty() { 0 } else { (free - bits(buffer.len())).min(31) };
         let length = Field::take(&mut free, length_bits).ok_or(Error::Count)?;
-        let offset = Field::take(&mut free, bits(buffer.len())).ok_or(Error::Count)?;
-        Ok(Self { column, buffer, selection, rank, row, length, offset })
+        let offset_mask = (1 << bits(buffer.len())) - 1;
+        Ok(Self { column, buffer, selection, rank, row, length, offset_mask })
     }
 
     /// Turns a place into a rank, and back.
@@ -100,8 +101,7 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
             let (offset, len) = if inside { (offset, len) } else { (0, usize::MAX) };
             let numbers =
                 self.rank.with(self.mirror(place)) | self.row.with(row & self.row.mask as usize);
-            let place =
-                self.length.with(len.min(self.length.mask as usize)) | self.offset.with(offset);
+            let place = self.length.with(len.min(self.length.mask as usize)) | offset as u64;
             *item = (numbers | place).to_be();
             any_null |= key.is_none();
         }
@@ -122,7 +122,7 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
     /// A null row has the empty key.
     #[inline(always)]
     fn key(&self, item: u64) -> &'a [u8] {
-        let (offset, len) = (self.offset.of(item), self.length.of(item));
+        let (offset, len) = (u64::from_be(item) as usize & self.offset_mask, self.length.of(item));
         if len == self.length.mask as usize {
             return self.ask(item);
         }

@@ -104,12 +104,11 @@ impl<'a, T> Run<'a, T> {
     /// Its items.
     #[inline(always)]
     pub const fn items(&self) -> &'a [T] {
-        // SAFETY: see the field.
         if self.count == 0 {
-            &[]
-        } else {
-            unsafe { core::slice::from_raw_parts(self.items, self.count) }
+            return &[];
         }
+        // SAFETY: see the field.
+        unsafe { core::slice::from_raw_parts(self.items, self.count) }
     }
 }
 

@@ -22,9 +22,9 @@ pub(crate) fn without_signals(work: impl FnOnce()) {
         libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut before);
         before
     };
-    // SAFETY: as above.
     let _restore = Finally(|| {
-        _ = unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &before, ptr::null_mut()) }
+        // SAFETY: as above.
+        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &before, ptr::null_mut()) };
     });
     work();
 }

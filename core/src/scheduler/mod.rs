@@ -155,7 +155,11 @@ impl<'w, J: Copy + Send> Scheduler<'w, J> {
         let mut lead = || {
             self.open();
             let _close = Finally(|| self.close());
-            result.get_or_insert_with(|| pulse.stop_on_panic(&mut *lead));
+            if result.is_none() {
+                // This stands if `lead` panics and the threads swallow that.
+                result = Some(Err(Error::Cancelled));
+                result = Some(pulse.stop_on_panic(&mut *lead));
+            }
         };
         if seats > 0 {
             threads.run(seats, &help, &mut lead);
