@@ -33,11 +33,11 @@ static fixture make_runs(size_t count) {
 
 static void check_merged(fixture *f, int in_order) {
     for (size_t i = 0; i < f->in.count; i++) {
-        char **now = &f->in.strings[i];
-        *now = (char *)f->out[i].data;
-        CHECK(f->runs[f->origins[i].run].keys[f->origins[i].position].data == *now);
+        const char *before = i > 0 ? f->in.strings[i - 1] : NULL, *now = f->out[i].data;
+        f->in.strings[i] = (char *)now;
+        CHECK(f->runs[f->origins[i].run].keys[f->origins[i].position].data == now);
         /* The runs' addresses ascend, so a stable merge keeps equal keys in that order. */
-        CHECK(!in_order || i == 0 || strcmp(now[-1], *now) != 0 || now[-1] < *now);
+        CHECK(!in_order || !before || strcmp(before, now) != 0 || before < now);
     }
     if (in_order) check_sorted(&f->in, f->out_lcp);
     else check_same_items(&f->in);

@@ -35,7 +35,8 @@ private:
 
 // The C options, already initialised, and two more.
 struct options : pss_options {
-    options() : pss_options() { size = sizeof(pss_options); }
+    // cppcheck-suppress uninitDerivedMemberVar ; the base is copied from an initialised one
+    options() : pss_options(PSS_OPTIONS_INIT) {}
 
     // If set, receives the LCP array of the result.
     std::vector<std::size_t> *lcp = nullptr;

@@ -2,6 +2,7 @@ package pss.spark;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -24,7 +25,7 @@ class PssSortTest {
   }
 
   @Test
-  void matchesOrderBy() {
+  void matchesOrderBy() throws IOException {
     Random random = new Random(1);
     List<Row> input = new ArrayList<>();
     for (int id = 0; id < 90_000; id++) {

@@ -1,5 +1,6 @@
 package pss.spark;
 
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,7 +16,7 @@ final class Race {
 
   private Race() {}
 
-  public static void main(String[] files) {
+  public static void main(String[] files) throws IOException {
     try (SparkSession spark = Local.session(1)) {
       for (String file : files) {
         Dataset<Row> rows = spark.read().text(file).limit(ROWS).repartition(2).cache();
