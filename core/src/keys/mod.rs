@@ -169,14 +169,21 @@ fn mismatch(a: &[u8], b: &[u8]) -> usize {
     while len - at >= PIECE && a[at..at + PIECE] == b[at..at + PIECE] {
         at += PIECE;
     }
-    while let (Some(x), Some(y)) = (a[at..].first_chunk(), b[at..].first_chunk()) {
-        let difference = u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y);
-        if difference != 0 {
+    let Some(last) = len.checked_sub(8) else {
+        return a.iter().zip(b).take_while(|(x, y)| x == y).count();
+    };
+    // The last word overlaps the one before it.
+    loop {
+        at = at.min(last);
+        let word = |bytes: &[u8]| {
+            u64::from_le_bytes(bytes[at..].first_chunk().copied().unwrap_or_default())
+        };
+        let difference = word(a) ^ word(b);
+        if (difference != 0) | (at == last) {
             return at + difference.trailing_zeros() as usize / 8;
         }
         at += 8;
     }
-    at + a[at..].iter().zip(&b[at..]).take_while(|(x, y)| x == y).count()
 }
 
 /// The sizes in which to read a string that may differ from another at any point. They double,

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use crate::Error;
-use crate::platform::{prefetch, prefetch_string};
+use crate::platform::prefetch;
 
 /// Keys in order: a run, or a piece of one for a [`MergeStream`](crate::MergeStream).
 pub trait Block {
@@ -130,14 +130,24 @@ impl<T: AsRef<[u8]>> Block for Run<'_, T> {
 
     #[inline(always)]
     fn prefetch(&self, index: usize) {
-        /// Far enough for a miss to end, even if this run wins every time; more would only crowd
-        /// the cache when there are hundreds of runs.
-        const AHEAD: usize = 6;
-        prefetch(self.items.wrapping_add(index + 3 * AHEAD));
-        prefetch(self.lcp.wrapping_add(index + 3 * AHEAD));
-        if let Some(item) = self.items().get(index + AHEAD) {
-            let depth = self.lcp(index + AHEAD).unwrap_or(0).saturating_sub(7);
-            prefetch_string(item.as_ref().as_ptr().wrapping_add(depth));
+        /// Keys are fetched this many at once, so that their misses overlap: one alone stalls the
+        /// CPU until its page is found. More would crowd the cache when there are hundreds of runs.
+        const BATCH: usize = 4;
+        if index % BATCH != 0 {
+            return;
+        }
+        let ahead = index + 1;
+        prefetch(self.items.wrapping_add(ahead + 2 * BATCH));
+        prefetch(self.items.wrapping_add(ahead + 2 * BATCH + BATCH / 2));
+        prefetch(self.lcp.wrapping_add(ahead + 2 * BATCH));
+        for (index, item) in self.items().iter().enumerate().skip(ahead).take(BATCH) {
+            // A key is read where it parts from each of its neighbours, and after that in ties.
+            let (key, [own, next]) =
+                (item.as_ref(), [index, index + 1].map(|i| self.lcp(i).unwrap_or(0)));
+            let first = own.min(next).saturating_sub(7);
+            for depth in [first, first.saturating_add(64), own.saturating_add(48)] {
+                prefetch(key.as_ptr().wrapping_add(depth.min(key.len())));
+            }
         }
     }
 }

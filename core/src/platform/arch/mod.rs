@@ -5,6 +5,9 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod cpuid;
 mod portable;
+mod scalar;
+
+pub(crate) use scalar::{child, min_max, select};
 
 /// The most words in a group that `rank` sorts. A larger value spares partitions, with their
 /// mispredicted branches, and costs every word more comparisons.
@@ -31,39 +34,6 @@ pub(crate) fn span_base(span: Span) -> usize {
 #[inline(always)]
 pub(crate) fn span_len(span: Span) -> usize {
     (span >> 16) as usize
-}
-
-/// `if flag { yes } else { no }`, for a flag that would defeat branch prediction.
-#[inline(always)]
-pub(crate) fn select(flag: bool, yes: *const u8, no: *const u8) -> *const u8 {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: this only computes. Left to itself, the compiler would branch.
-    #[allow(clippy::pointers_in_nomem_asm_block, reason = "the pointers are only moved")]
-    return unsafe {
-        let mut result = no;
-        core::arch::asm!("test {flag}, {flag}", "cmovnz {result}, {yes}",
-            flag = in(reg_byte) u8::from(flag), yes = in(reg) yes, result = inout(reg) result,
-            options(pure, nomem, nostack));
-        result
-    };
-    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
-    return if flag { yes } else { no };
-}
-
-/// One step down an implicit tree: `2 * node`, plus one if `splitter` is below `word`.
-#[inline(always)]
-pub(crate) fn child(node: usize, splitter: u64, word: u64) -> usize {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: this only computes. The compiler needs twice the instructions and a register more.
-    return unsafe {
-        let mut node = node;
-        core::arch::asm!("cmp {splitter}, {word}", "adc {node}, {node}",
-            node = inout(reg) node, splitter = in(reg) splitter, word = in(reg) word,
-            options(pure, nomem, nostack));
-        node
-    };
-    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
-    return 2 * node + usize::from(splitter < word);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,6 +9,7 @@
 use super::{Origin, key_at, shared};
 use crate::Error;
 use crate::keys::{Block, Code};
+use crate::platform::arch::min_max;
 use crate::platform::{Arena, Stack};
 use crate::steps::crew::Pulse;
 
@@ -189,8 +190,11 @@ impl<'w> Tree<'w> {
         from: usize,
         pulse: &mut Pulse,
     ) -> Option<(usize, [u64; 2])> {
-        let column = shared(a, b, (from * WIDTH).min(a.len()), pulse) / WIDTH;
-        let words = [word(a, column), word(b, column)];
+        let (mut column, mut words) = (from, [word(a, from), word(b, from)]);
+        if words[0] == words[1] && Code::Counted.covers(words[0]) == WIDTH {
+            column = shared(a, b, (from + 1) * WIDTH, pulse) / WIDTH;
+            words = [word(a, column), word(b, column)];
+        }
         (words[0] != words[1]).then_some((column, words))
     }
 
@@ -207,10 +211,10 @@ impl<'w> Tree<'w> {
     /// The winner and the loser of a match.
     #[inline(always)]
     fn play<B: Block>(&self, runs: &[B], a: Entry, b: Entry, pulse: &mut Pulse) -> (Entry, Entry) {
-        // Swapping by a mask keeps the compiler from branching on who wins.
-        let swap = (a ^ b) & (Entry::from(b < a).wrapping_neg());
-        let (winner, loser) = (a ^ swap, b ^ swap);
-        if ((a ^ b) >> RUN_BITS == 0) & (a >> RUN_BITS != 0) {
+        let (winner, loser) = min_max(a, b);
+        // One branch for both conditions: the codes are the same, and not `EQUAL`.
+        let fold = |code: Entry| (code >> 64) as u64 | code as u64 >> RUN_BITS;
+        if fold(a ^ b) < u64::from((a >> 64) as u64 != 0) {
             return self.play_keys(runs, winner, loser, pulse);
         }
         (winner, loser)

@@ -1,0 +1,52 @@
+//! Small choices without a branch, where the compiler would make one, or waste registers.
+
+/// `if flag { yes } else { no }`, for a flag that would defeat branch prediction.
+#[inline(always)]
+pub(crate) fn select(flag: bool, yes: *const u8, no: *const u8) -> *const u8 {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: this only computes. Left to itself, the compiler would branch.
+    #[allow(clippy::pointers_in_nomem_asm_block, reason = "the pointers are only moved")]
+    return unsafe {
+        let mut result = no;
+        core::arch::asm!("test {flag}, {flag}", "cmovnz {result}, {yes}",
+            flag = in(reg_byte) u8::from(flag), yes = in(reg) yes, result = inout(reg) result,
+            options(pure, nomem, nostack));
+        result
+    };
+    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+    return if flag { yes } else { no };
+}
+
+/// One step down an implicit tree: `2 * node`, plus one if `splitter` is below `word`.
+#[inline(always)]
+pub(crate) fn child(node: usize, splitter: u64, word: u64) -> usize {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: this only computes. The compiler needs twice the instructions and a register more.
+    return unsafe {
+        let mut node = node;
+        core::arch::asm!("cmp {splitter}, {word}", "adc {node}, {node}",
+            node = inout(reg) node, splitter = in(reg) splitter, word = in(reg) word,
+            options(pure, nomem, nostack));
+        node
+    };
+    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+    return 2 * node + usize::from(splitter < word);
+}
+
+/// The smaller and the larger of two numbers.
+#[inline(always)]
+pub(crate) fn min_max(a: u128, b: u128) -> (u128, u128) {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: this only computes.
+    let least = unsafe {
+        let (mut low, mut high) = (a as u64, (a >> 64) as u64);
+        core::arch::asm!("cmp {b_low}, {low}", "sbb {scratch}, {high}", "cmovb {low}, {b_low}", "cmovb {high}, {b_high}",
+            low = inout(reg) low, high = inout(reg) high, b_low = in(reg) b as u64,
+            b_high = in(reg) (b >> 64) as u64, scratch = inout(reg) (b >> 64) as u64 => _,
+            options(pure, nomem, nostack));
+        u128::from(high) << 64 | u128::from(low)
+    };
+    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+    let least = a.min(b);
+    (least, a ^ b ^ least)
+}
