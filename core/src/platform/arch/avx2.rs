@@ -2,7 +2,7 @@
 
 use core::arch::x86_64::*;
 
-use super::{GROUP, Pairs, Span, span_base, span_len};
+use super::{GROUP, MOST_COUNTED, Pairs, Span, span_base, span_len};
 
 /// A shuffle that packs some of four lanes: of words (as pairs of 32-bit lanes), and of ids.
 #[derive(Clone, Copy)]
@@ -118,6 +118,27 @@ pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
             }
             let rank = _bzhi_u32(smaller, span_len(span) as u32).count_ones();
             *slot = (span_base(span) + rank as usize) as u16;
+        }
+    }
+}
+
+/// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx2")]
+pub(super) unsafe fn count_below(numbers: &mut [i32; MOST_COUNTED], len: usize) {
+    let all = *numbers;
+    for chunk in numbers.chunks_exact_mut(32).take(len.div_ceil(32)) {
+        // SAFETY: a chunk is four vectors.
+        unsafe {
+            let chunk = chunk.as_mut_ptr().cast::<[__m256i; 4]>();
+            let (own, mut counts) = (chunk.read_unaligned(), [_mm256_setzero_si256(); 4]);
+            for &other in &all[..len] {
+                for (count, own) in counts.iter_mut().zip(own) {
+                    *count =
+                        _mm256_sub_epi32(*count, _mm256_cmpgt_epi32(own, _mm256_set1_epi32(other)));
+                }
+            }
+            chunk.write_unaligned(counts);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The in-cache sorter's two inner loops, in one version for each instruction set.
+//! The in-cache sorter's inner loops, in one version for each instruction set.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -12,6 +12,9 @@ pub(crate) use scalar::{child, min_max, select};
 /// The most words in a group that `rank` sorts. A larger value spares partitions, with their
 /// mispredicted branches, and costs every word more comparisons.
 pub(crate) const GROUP: usize = 16;
+
+/// The most numbers for `count_below`, whose work grows with the square of theirs.
+pub(crate) const MOST_COUNTED: usize = 128;
 
 /// Words, and beside each the number of the item that it came from.
 pub(crate) struct Pairs<'a> {
@@ -93,6 +96,17 @@ impl Kernels {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `self` proves the CPU features.
             Level::Avx2 => unsafe { avx2::rank(words, spans, slots) },
+        }
+    }
+
+    /// Replaces each of the first `len` numbers by the count of those that are smaller.
+    #[inline]
+    pub(crate) fn count_below(self, numbers: &mut [i32; MOST_COUNTED], len: usize) {
+        match self.0 {
+            Level::Portable => portable::count_below(numbers, len),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `self` proves the CPU features.
+            Level::Avx2 => unsafe { avx2::count_below(numbers, len) },
         }
     }
 }

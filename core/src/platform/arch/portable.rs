@@ -1,6 +1,6 @@
 //! The kernels in plain Rust, for any CPU.
 
-use super::{GROUP, Pairs, Span, span_base, span_len};
+use super::{GROUP, MOST_COUNTED, Pairs, Span, span_base, span_len};
 
 /// # Safety
 /// All five arrays have the same length.
@@ -39,5 +39,12 @@ pub(super) fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
         for (word, slot) in group.iter().zip(&mut slots[base..next]) {
             *slot = (base + group.iter().filter(|other| *other < word).count()) as u16;
         }
+    }
+}
+
+pub(super) fn count_below(numbers: &mut [i32; MOST_COUNTED], len: usize) {
+    let all = *numbers;
+    for number in &mut numbers[..len] {
+        *number = all[..len].iter().map(|other| i32::from(other < number)).sum();
     }
 }

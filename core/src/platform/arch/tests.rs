@@ -3,7 +3,7 @@
 use std::vec;
 use std::vec::Vec;
 
-use super::{GROUP, Kernels, Pairs, span};
+use super::{GROUP, Kernels, MOST_COUNTED, Pairs, span};
 use crate::tests::random;
 
 fn all_kernels() -> [Kernels; 2] {
@@ -64,6 +64,24 @@ fn rank_counts_the_smaller_words_of_the_group() {
             let mut slots = vec![0; spans.len()];
             kernels.rank(&words, &spans, &mut slots);
             assert_eq!(slots, expected, "{kernels:?}");
+        }
+    }
+}
+
+#[test]
+fn count_below_counts_the_smaller_numbers() {
+    let mut rng = random();
+    for len in 0..=MOST_COUNTED {
+        let numbers = [(); MOST_COUNTED].map(|()| rng.i32(..) >> rng.u32(..32));
+        let below =
+            |number: &i32| numbers[..len].iter().filter(|other| *other < number).count() as i32;
+        for kernels in all_kernels() {
+            let mut counts = numbers;
+            kernels.count_below(&mut counts, len);
+            assert!(
+                numbers[..len].iter().map(below).eq(counts[..len].iter().copied()),
+                "{kernels:?}"
+            );
         }
     }
 }

@@ -18,7 +18,7 @@ use super::{pivot, split_budget};
 use crate::keys::{
     Code, Keys, LOOKAHEAD, TIE, after_equal, common_prefix, load_words, relative_word,
 };
-use crate::platform::arch::{GROUP, Kernels, Pairs};
+use crate::platform::arch::{GROUP, Kernels, MOST_COUNTED, Pairs};
 use crate::platform::{Arena, Stack};
 use pool::{Pool, PoolMemory};
 use spread::Digit;
@@ -261,6 +261,9 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         }
         // Going on with one part keeps its frame in registers.
         loop {
+            if K::STABLE && frame.depth >= TIE && self.place_ranks(&frame) {
+                return Ok(());
+            }
             frame = self.split(frame);
             if frame.len as usize <= GROUP {
                 self.keep(frame);
@@ -268,6 +271,30 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             }
             self.run_pool(pulse)?;
         }
+    }
+
+    /// Sorts a small frame of ranks at once, if 32 bits tell them apart, as they nearly always do.
+    #[inline(never)]
+    fn place_ranks(&mut self, frame: &Frame) -> bool {
+        let (side, len) = (usize::from(frame.side & 1), frame.len as usize);
+        if len > MOST_COUNTED {
+            return false;
+        }
+        let (words, ids) = (&self.words[side][frame.range()], &self.ids[side][frame.range()]);
+        let differ = words.iter().fold(0, |differ, word| differ | (word ^ words[0]));
+        let (mut places, shift) = ([0; MOST_COUNTED], 32u32.saturating_sub(differ.leading_zeros()));
+        places
+            .iter_mut()
+            .zip(words)
+            .for_each(|(place, word)| *place = (word >> shift) as i32 ^ i32::MIN);
+        self.kernels.count_below(&mut places, len);
+        // Equal numbers would get the same place, and so make the sum too small.
+        let distinct = places[..len].iter().sum::<i32>() as usize == len * (len - 1) / 2;
+        if distinct {
+            let order = &mut self.set.order[frame.range()];
+            places.iter().zip(ids).for_each(|(&place, &id)| order[place as usize] = id);
+        }
+        distinct
     }
 
     #[inline(always)]
