@@ -21,7 +21,7 @@ use crate::steps::merge::{Origin, Tree, key_at};
 ///
 /// let mut runs = [vec![vec!["a", "c"], vec!["e"]].into_iter(), vec![vec!["b", "d"]].into_iter()];
 /// let mut stream = MergeStream::new(runs.len(), Options::new())?;
-/// let (mut origins, mut merged) = ([Origin::default(); 100], Vec::new());
+/// let (mut origins, mut merged) = ([Origin::default(); 100], Vec::<u8>::new());
 /// while !stream.is_finished() {
 ///     if let Some(run) = stream.hungry() {
 ///         stream.feed(runs[run].next())?;
