@@ -31,6 +31,12 @@ impl Validity<'_> {
         let bit = self.offset + row;
         self.bits.get(bit / 8).is_none_or(|byte| byte >> (bit % 8) & 1 == 1)
     }
+
+    /// Whether no row is null among `count` from `first` on, nor in the same bytes as they.
+    fn is_full(self, first: usize, count: usize) -> bool {
+        let (start, end) = (self.offset + first, self.offset + first + count);
+        self.bits.iter().take(end.div_ceil(8)).skip(start / 8).all(|&byte| byte == 0xff)
+    }
 }
 
 /// Arrow's views: a length, then up to twelve bytes, or four and where the whole key lies.
@@ -190,6 +196,23 @@ impl Column for AnyColumn<'_> {
             Layout::Wide(offsets) => offsets.buffer(),
             Layout::Views(views) => views.largest_buffer(),
             Layout::Fixed { bytes, .. } => bytes,
+        }
+    }
+
+    fn edges(&self, first: usize, edges: &mut [usize]) -> bool {
+        match &self.values.layout {
+            _ if self.indices.is_some()
+                || !self.values.validity.is_full(first, edges.len() - 1) =>
+            {
+                false
+            }
+            Layout::Narrow(offsets) => offsets.edges(first, edges),
+            Layout::Wide(offsets) => offsets.edges(first, edges),
+            Layout::Views(_) => false,
+            Layout::Fixed { width, .. } => {
+                edges.iter_mut().zip(first..).for_each(|(edge, row)| *edge = row * width);
+                true
+            }
         }
     }
 }

@@ -78,7 +78,7 @@ fn sort_rows<C: Column + ?Sized>(
     let (order, count, wanted, nulls_first) =
         (arrays.items, arrays.items.len(), options.wanted(), options.nulls_first);
     let selection = Selection { count, given, descending: wanted.descending };
-    let rows = Rows::new(column, selection, options.tuning.item_bits)?;
+    let rows = Rows::new(column, selection, options.loader(), options.tuning.item_bits)?;
     let keys = Stable(Folded { keys: rows, folds: options.ignore_ascii_case });
     let rows = &keys.0.keys;
 

@@ -7,7 +7,7 @@ use super::method::Request;
 use super::watch::watch;
 use super::{Algorithm, Error, Options, Stats, arrays, output};
 use crate::driver::{Merger, Output};
-use crate::keys::{Block, Bytes, Code, Keys, RawKey, RawSlice, Run};
+use crate::keys::{Block, Bytes, Code, Keys, Loader, RawKey, RawSlice, Run};
 use crate::platform::Arena;
 use crate::steps::crew::{Crew, PIECE, Pulse, Solo};
 use crate::steps::lcp::Lcp;
@@ -39,7 +39,7 @@ pub fn merge<T: AsRef<[u8]> + Copy + Send + Sync>(
     lcp: Option<&mut [usize]>,
     options: Options,
 ) -> Result<Stats, Error> {
-    merge_checked(&Bytes::new(), runs, out, lcp, options)
+    merge_checked(&Bytes::new(options.loader()), runs, out, lcp, options)
 }
 
 /// Like [`merge`], for keys that are a pointer and a length.
@@ -60,7 +60,7 @@ pub unsafe fn merge_raw_slices(
     let (runs, out) = unsafe {
         (core::slice::from_raw_parts(runs.as_ptr().cast(), runs.len()), RawKey::cast(out))
     };
-    merge_checked(&Bytes::raw(), runs, out, lcp, options)
+    merge_checked(&Bytes::raw(options.loader()), runs, out, lcp, options)
 }
 
 /// The size of [workspace](Options::workspace) with which `runs` runs of any length are merged as
@@ -152,7 +152,7 @@ impl<B: Block + Sync> Keys for ByOrigin<'_, B> {
     const CODE: Code = Code::Counted;
 
     fn word(&self, origin: &Origin, depth: usize) -> u64 {
-        Code::counted(key_at(self.0, *origin), depth)
+        Loader::PORTABLE.word(key_at(self.0, *origin), depth)
     }
 
     fn bytes<'a>(&'a self, origin: &'a Origin, depth: usize, most: usize) -> &'a [u8] {

@@ -47,14 +47,14 @@ impl<'a> Request<'a> {
             0 => cpus::available().min(useful),
             asked => asked.min(useful),
         };
-        let kernels = if options.portable { Kernels::PORTABLE } else { Kernels::best() };
+
         Self {
             count,
             threads,
             pool: options.pool.unwrap_or(&OwnThreads),
             algorithm: options.algorithm,
             lcp,
-            kernels,
+            kernels: options.kernels(),
             tuning: options.tuning,
         }
     }

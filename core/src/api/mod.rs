@@ -38,7 +38,8 @@ use method::Request;
 /// ```
 pub fn sort<T: AsRef<[u8]> + Send + Sync>(items: &mut [T]) {
     // Going round `sort_with` spares the caller compiling the sorter for each kind of order.
-    let (keys, mut options) = (Bytes::new(), Options::new());
+    let mut options = Options::new();
+    let keys = Bytes::new(options.loader());
     let result = arrays(items, None, &mut options)
         .and_then(|arrays| in_place::sort_unstable(&keys, &keys, arrays, &mut options));
     debug_assert!(result.is_ok(), "the default options leave nothing to fail");
@@ -65,7 +66,7 @@ pub fn sort_with<T: AsRef<[u8]> + Send + Sync>(
     lcp: Option<&mut [usize]>,
     options: Options,
 ) -> Result<Stats, Error> {
-    in_place::sort(Bytes::new(), items, lcp, options)
+    in_place::sort(Bytes::new(options.loader()), items, lcp, options)
 }
 
 /// Like [`sort_with`], for NUL-terminated strings, whose lengths it never measures.
@@ -110,7 +111,7 @@ pub unsafe fn sort_raw_slices(
     options: Options,
 ) -> Result<Stats, Error> {
     // SAFETY: the caller's promise.
-    in_place::sort(Bytes::raw(), unsafe { RawKey::cast(keys) }, lcp, options)
+    in_place::sort(Bytes::raw(options.loader()), unsafe { RawKey::cast(keys) }, lcp, options)
 }
 
 /// The size of [workspace](Options::workspace) with which `count` items of type `T` are sorted as

@@ -6,6 +6,8 @@ use core::ops::ControlFlow;
 
 use super::watch::Progress;
 use crate::driver::{Tuning, Wanted};
+use crate::keys::Loader;
+use crate::platform::arch::Kernels;
 use crate::{Origin, Threads};
 
 /// A sorting method. All give the same order; [`Auto`](Self::Auto) is meant to be the fastest.
@@ -151,6 +153,15 @@ impl<'a> Options<'a> {
     pub const fn origins(mut self, origins: &'a mut [Origin]) -> Self {
         self.origins = Some(origins);
         self
+    }
+
+    pub(crate) fn kernels(&self) -> Kernels {
+        if self.portable { Kernels::PORTABLE } else { Kernels::best() }
+    }
+
+    #[inline]
+    pub(crate) fn loader(&self) -> Loader {
+        Loader::new(self.kernels())
     }
 
     pub(crate) fn wanted(&self) -> Wanted {

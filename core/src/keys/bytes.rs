@@ -2,19 +2,19 @@
 
 use core::ffi::c_void;
 
-use super::{Code, Keys, LANES};
+use super::{Code, Keys, LANES, Loader};
 use crate::Error;
-use crate::platform::prefetch_string;
 
 /// The keys of items that are `AsRef<[u8]>`. Every access is checked against the slice that the
 /// item gives at that moment, so an item that changes its answer is misplaced but does no harm.
 pub(crate) struct Bytes<T> {
+    loader: Loader,
     check: fn(&[T]) -> Result<(), Error>,
 }
 
 impl<T> Bytes<T> {
-    pub(crate) fn new() -> Self {
-        Self { check: |_| Ok(()) }
+    pub(crate) fn new(loader: Loader) -> Self {
+        Self { loader, check: |_| Ok(()) }
     }
 }
 
@@ -59,7 +59,7 @@ impl AsRef<[u8]> for RawKey {
 }
 
 impl Bytes<RawKey> {
-    pub(crate) fn raw() -> Self {
+    pub(crate) fn raw(loader: Loader) -> Self {
         let check = |keys: &[RawKey]| {
             // No early exit, so that the loop is vectorised.
             let (null, sizes) = keys.iter().fold((0, 0), |(null, sizes), RawKey(key)| {
@@ -71,7 +71,7 @@ impl Bytes<RawKey> {
                 _ => Err(Error::NullString),
             }
         };
-        Self { check }
+        Self { loader, check }
     }
 }
 
@@ -82,12 +82,12 @@ impl<T: AsRef<[u8]> + Send + Sync> Keys for Bytes<T> {
 
     #[inline(always)]
     fn word(&self, item: &T, depth: usize) -> u64 {
-        Code::counted(item.as_ref(), depth)
+        self.loader.word(item.as_ref(), depth)
     }
 
     #[inline(always)]
     fn words(&self, lanes: [(&T, usize); LANES], out: &mut [u64; LANES]) {
-        Code::counted_words(lanes, T::as_ref, out);
+        self.loader.words(lanes, T::as_ref, out);
     }
 
     #[inline(always)]
@@ -97,7 +97,7 @@ impl<T: AsRef<[u8]> + Send + Sync> Keys for Bytes<T> {
 
     #[inline(always)]
     fn prefetch(&self, item: &T, depth: usize) {
-        prefetch_string(item.as_ref().as_ptr().wrapping_add(depth));
+        self.loader.prefetch(item.as_ref(), depth);
     }
 
     fn check(&self, items: &[T]) -> Result<(), Error> {

@@ -27,6 +27,13 @@ pub trait Column: Sync {
     fn buffer(&self) -> &[u8] {
         &[]
     }
+
+    /// A faster way to find the rows from `first` on, if they lie one after another in `buffer`
+    /// and none is null. Returns whether it has filled `edges`, so that row `first + i` lies at
+    /// `edges[i]..edges[i + 1]`.
+    fn edges(&self, _first: usize, _edges: &mut [usize]) -> bool {
+        false
+    }
 }
 
 impl<T: AsRef<[u8]> + Sync> Column for [T] {
@@ -85,5 +92,12 @@ impl<O: Copy + TryInto<usize> + Sync> Column for Offsets<'_, O> {
 
     fn buffer(&self) -> &[u8] {
         self.bytes
+    }
+
+    #[inline]
+    fn edges(&self, first: usize, edges: &mut [usize]) -> bool {
+        let offsets = &self.offsets[first..][..edges.len()];
+        edges.iter_mut().zip(offsets).for_each(|(edge, &offset)| *edge = widen(offset));
+        true
     }
 }

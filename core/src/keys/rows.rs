@@ -12,9 +12,14 @@
 //!
 //! They are stored big-endian, so that the item's own bytes are its rank.
 
-use super::{Code, Column, Keys, LANES, Ranked};
+use core::ops::Range;
+
+use super::{Code, Column, Keys, LANES, Loader, Ranked};
 use crate::Error;
-use crate::platform::prefetch_string;
+
+/// Rows whose edges are asked for at once. More spread the cost of asking; but one null sends them
+/// all the slower way.
+const PACKED: usize = 128;
 
 #[derive(Clone, Copy)]
 struct Field {
@@ -58,6 +63,7 @@ pub(crate) struct Selection {
 pub(crate) struct Rows<'a, C: ?Sized> {
     column: &'a C,
     buffer: &'a [u8],
+    loader: Loader,
     selection: Selection,
     rank: Field,
     row: Field,
@@ -68,7 +74,12 @@ pub(crate) struct Rows<'a, C: ?Sized> {
 
 impl<'a, C: Column + ?Sized> Rows<'a, C> {
     /// Uses `free` bits of each item, which are all 64 but in tests.
-    pub(crate) fn new(column: &'a C, selection: Selection, mut free: u32) -> Result<Self, Error> {
+    pub(crate) fn new(
+        column: &'a C,
+        selection: Selection,
+        loader: Loader,
+        mut free: u32,
+    ) -> Result<Self, Error> {
         let mut take = |most: usize| Field::take(&mut free, bits(most.saturating_sub(1)));
         let rank = take(selection.count).ok_or(Error::Count)?;
         let row = take(if selection.given { column.rows() } else { 0 }).ok_or(Error::Count)?;
@@ -77,7 +88,7 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
         let length_bits = if buffer.is_empty() { 0 } else { (free - bits(buffer.len())).min(31) };
         let length = Field::take(&mut free, length_bits).ok_or(Error::Count)?;
         let offset_mask = (1 << bits(buffer.len())) - 1;
-        Ok(Self { column, buffer, selection, rank, row, length, offset_mask })
+        Ok(Self { column, buffer, loader, selection, rank, row, length, offset_mask })
     }
 
     /// Turns a place into a rank, and back.
@@ -90,22 +101,43 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
     /// row is null.
     #[inline(never)]
     pub(crate) fn pack(&self, order: &mut [u64], first: usize) -> bool {
+        let (mut any_null, mut edges) = (false, [0; PACKED + 1]);
+        for (order, first) in order.chunks_mut(PACKED).zip((first..).step_by(PACKED)) {
+            let edges = &mut edges[..=order.len()];
+            if self.selection.given || !self.column.edges(first, edges) {
+                any_null |= self.pack_each(order, first);
+                continue;
+            }
+            for (i, (item, edges)) in order.iter_mut().zip(edges.windows(2)).enumerate() {
+                *item = self.item(first + i, edges[0]..edges[1]).to_be();
+            }
+        }
+        any_null
+    }
+
+    #[inline(never)]
+    fn pack_each(&self, order: &mut [u64], first: usize) -> bool {
         let mut any_null = false;
         for (item, place) in order.iter_mut().zip(first..) {
             let row = if self.selection.given { *item as usize } else { place };
             let key = self.column.key(row);
-            let (offset, len) = key.map_or((0, 0), |key| {
-                (key.as_ptr().addr().wrapping_sub(self.buffer.as_ptr().addr()), key.len())
+            let span = key.map_or(0..0, |key| {
+                let start = key.as_ptr().addr().wrapping_sub(self.buffer.as_ptr().addr());
+                start..start.wrapping_add(key.len())
             });
-            let inside = self.buffer.len().checked_sub(offset).is_some_and(|room| len <= room);
-            let (offset, len) = if inside { (offset, len) } else { (0, usize::MAX) };
-            let numbers =
-                self.rank.with(self.mirror(place)) | self.row.with(row & self.row.mask as usize);
-            let place = self.length.with(len.min(self.length.mask as usize)) | offset as u64;
-            *item = (numbers | place).to_be();
+            *item = (self.item(place, span) | self.row.with(row & self.row.mask as usize)).to_be();
             any_null |= key.is_none();
         }
         any_null
+    }
+
+    /// All fields but the row, for a key at `span`, which may lie outside the buffer.
+    #[inline(always)]
+    fn item(&self, place: usize, span: Range<usize>) -> u64 {
+        let (offset, len) =
+            self.buffer.get(span.clone()).map_or((0, usize::MAX), |key| (span.start, key.len()));
+        let length = self.length.with(len.min(self.length.mask as usize));
+        self.rank.with(self.mirror(place)) | length | offset as u64
     }
 
     /// Turns items into rows.
@@ -143,12 +175,12 @@ impl<C: Column + ?Sized> Keys for Rows<'_, C> {
 
     #[inline(always)]
     fn word(&self, item: &u64, depth: usize) -> u64 {
-        Code::counted(self.key(*item), depth)
+        self.loader.word(self.key(*item), depth)
     }
 
     #[inline(always)]
     fn words(&self, lanes: [(&u64, usize); LANES], out: &mut [u64; LANES]) {
-        Code::counted_words(lanes, |item| self.key(*item), out);
+        self.loader.words(lanes, |item| self.key(*item), out);
     }
 
     #[inline(always)]
@@ -158,7 +190,7 @@ impl<C: Column + ?Sized> Keys for Rows<'_, C> {
 
     #[inline(always)]
     fn prefetch(&self, item: &u64, depth: usize) {
-        prefetch_string(self.key(*item).as_ptr().wrapping_add(depth));
+        self.loader.prefetch(self.key(*item), depth);
     }
 }
 

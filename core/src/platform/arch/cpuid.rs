@@ -5,6 +5,7 @@ use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 const KNOWN: u8 = 1;
 const AVX2: u8 = 2;
+const AVX512: u8 = 4;
 
 /// Relaxed: every thread computes the same value, and it guards no other memory.
 static FEATURES: AtomicU8 = AtomicU8::new(0);
@@ -12,6 +13,11 @@ static FEATURES: AtomicU8 = AtomicU8::new(0);
 /// Whether AVX2, BMI2 and POPCNT can be used.
 pub(super) fn has_avx2() -> bool {
     features() & AVX2 != 0
+}
+
+/// Whether, beside those, AVX-512's byte instructions can be used on short vectors.
+pub(super) fn has_avx512() -> bool {
+    features() & AVX512 != 0
 }
 
 fn features() -> u8 {
@@ -33,14 +39,21 @@ fn cpuid(leaf: u32) -> CpuidResult {
 fn detect() -> u8 {
     const POPCNT_OSXSAVE_AVX: u32 = 1 << 23 | 1 << 27 | 1 << 28;
     const AVX2_BMI2: u32 = 1 << 5 | 1 << 8;
+    const AVX512_F_BW_VL: u32 = 1 << 16 | 1 << 30 | 1 << 31;
     const XMM_YMM_STATE: u32 = 0b110;
+    const MASK_ZMM_STATE: u32 = 0b1110_0000;
     let has = |bits: u32, wanted: u32| bits & wanted == wanted;
     if cpuid(0).eax < 7 || !has(cpuid(1).ecx, POPCNT_OSXSAVE_AVX) {
         return 0;
     }
     // SAFETY: OSXSAVE says that XGETBV works.
     let saved_by_the_os = unsafe { _xgetbv(0) } as u32;
-    if has(saved_by_the_os, XMM_YMM_STATE) && has(cpuid(7).ebx, AVX2_BMI2) { AVX2 } else { 0 }
+    let usable = |state: u32, wanted: u32| has(saved_by_the_os, state) && has(cpuid(7).ebx, wanted);
+    match (usable(XMM_YMM_STATE, AVX2_BMI2), usable(MASK_ZMM_STATE, AVX512_F_BW_VL)) {
+        (false, _) => 0,
+        (true, false) => AVX2,
+        (true, true) => AVX2 | AVX512,
+    }
 }
 
 #[cfg(test)]
@@ -50,6 +63,7 @@ mod tests {
     #[test]
     fn agrees_with_std() {
         let avx2 = detected!("avx2") && detected!("bmi2") && detected!("popcnt");
-        assert_eq!(super::has_avx2(), avx2);
+        let avx512 = detected!("avx512f") && detected!("avx512bw") && detected!("avx512vl");
+        assert_eq!((super::has_avx2(), super::has_avx512()), (avx2, avx2 && avx512));
     }
 }

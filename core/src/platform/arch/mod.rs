@@ -4,9 +4,11 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod cpuid;
+mod masked;
 mod portable;
 mod scalar;
 
+pub(crate) use masked::MaskedLoads;
 pub(crate) use scalar::{child, min_max, select};
 
 /// The most words in a group that `rank` sorts. A larger value spares partitions, with their
@@ -59,6 +61,15 @@ impl Kernels {
             return Self(Level::Avx2);
         }
         Self::PORTABLE
+    }
+
+    #[inline]
+    pub(crate) fn masked_loads(self) -> Option<MaskedLoads> {
+        match self.0 {
+            Level::Portable => None,
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => cpuid::has_avx512().then_some(MaskedLoads(())),
+        }
     }
 
     /// Splits `from` three ways, and returns how many are below and how many equal `pivot`.

@@ -7,7 +7,7 @@ pub(crate) use tree::{MOST_RUNS, Tree};
 
 use super::compare;
 use super::crew::Pulse;
-use crate::keys::{Block, Bytes, Keys};
+use crate::keys::{Block, Bytes, Keys, Loader};
 
 /// Where a result of a merge came from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,7 +25,7 @@ pub struct Origin {
 fn shared(a: &[u8], b: &[u8], depth: usize, pulse: &mut Pulse) -> usize {
     /// Up to here, keys are compared without regard to polling.
     const SHORT: usize = 256;
-    let keys = Bytes::new();
+    let keys = Bytes::new(Loader::PORTABLE);
     let more = keys.mismatch(keys.bytes(&a, depth, SHORT), keys.bytes(&b, depth, SHORT), depth);
     if more < SHORT {
         depth + more

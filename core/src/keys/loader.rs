@@ -1,0 +1,116 @@
+//! Loads words in [`Code::Counted`](super::Code::Counted), and reads no byte outside the string.
+
+use super::LANES;
+use crate::platform::arch::{Kernels, MaskedLoads, select};
+use crate::platform::{prefetch, prefetch_string};
+
+/// The way that this CPU loads the word of a string of known length.
+#[derive(Clone, Copy)]
+pub(crate) struct Loader(Option<MaskedLoads>);
+
+impl Loader {
+    pub(crate) const PORTABLE: Self = Self(None);
+
+    #[inline]
+    pub(crate) fn new(kernels: Kernels) -> Self {
+        Self(kernels.masked_loads())
+    }
+
+    /// The word for the rest of a string.
+    #[inline(always)]
+    pub(crate) fn word(self, string: &[u8], depth: usize) -> u64 {
+        match self.0 {
+            Some(loads) => masked_word(loads, string, depth),
+            None if string.len() >= 8 => long_word(string, depth),
+            None => any_word(string, depth),
+        }
+    }
+
+    /// The same for several strings. Where short and long ones mix, all go the slower way, which
+    /// costs less than a mispredicted branch.
+    #[inline(always)]
+    pub(super) fn words<'a, T>(
+        self,
+        lanes: [(&'a T, usize); LANES],
+        string: impl Fn(&'a T) -> &'a [u8],
+        out: &mut [u64; LANES],
+    ) {
+        if let Some(loads) = self.0 {
+            for (word, (item, depth)) in out.iter_mut().zip(lanes) {
+                *word = masked_word(loads, string(item), depth);
+            }
+            return;
+        }
+        let (mut strings, mut all_long) = ([&[][..]; LANES], true);
+        for (place, (item, _)) in strings.iter_mut().zip(lanes) {
+            *place = string(item);
+            all_long &= place.len() >= 8;
+        }
+        let lanes = out.iter_mut().zip(strings).zip(lanes);
+        if all_long {
+            lanes.for_each(|((word, string), (_, depth))| *word = long_word(string, depth));
+        } else {
+            lanes.for_each(|((word, string), (_, depth))| *word = any_word(string, depth));
+        }
+    }
+
+    /// Asks for the cache lines of the word at `depth`, and of the next few.
+    #[inline(always)]
+    pub(super) fn prefetch(self, string: &[u8], depth: usize) {
+        let start = string.as_ptr().wrapping_add(depth);
+        match self.0 {
+            Some(_) => prefetch_string(start),
+            // Near the string's end, `long_word` starts before `depth`.
+            None => {
+                prefetch(start.wrapping_sub(depth.min(7)));
+                prefetch(start.wrapping_add(24));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn masked_word(loads: MaskedLoads, string: &[u8], depth: usize) -> u64 {
+    let rest = &string[depth.min(string.len())..];
+    loads.seven(rest) | rest.len().min(8) as u64
+}
+
+/// Multiplying by `LIFT[n]` moves the lowest `n` bytes of a word to its top.
+pub(super) static LIFT: [u64; 9] =
+    [0, 1 << 56, 1 << 48, 1 << 40, 1 << 32, 1 << 24, 1 << 16, 1 << 8, 1];
+
+/// The counted word of a string of eight bytes or more. Near its end, that is its last eight bytes
+/// less the surplus.
+#[inline(always)]
+fn long_word(string: &[u8], depth: usize) -> u64 {
+    let end = string.len().min(depth + 8);
+    let len = end.saturating_sub(depth).min(8);
+    let bytes = string[..end].last_chunk().copied().unwrap_or_default();
+    u64::from_be_bytes(bytes).wrapping_mul(LIFT[len]) & !0xff | len as u64
+}
+
+/// The counted word of any string, without a branch. It joins two halves that may overlap, and
+/// three single bytes. What the string is too short for is read from zeros instead.
+#[inline(always)]
+fn any_word(string: &[u8], depth: usize) -> u64 {
+    static ZEROS: [u8; 16] = [0; 16];
+    let len = string.len().saturating_sub(depth).min(8);
+    let from = |least: usize| {
+        select(len >= least, string.as_ptr().wrapping_add(depth), ZEROS[8..].as_ptr())
+    };
+    let (halves, bytes) = (from(4), from(1));
+    // SAFETY: each read lies in the `len` bytes at `depth`, or within four of the zeros' middle.
+    let (head, tail, first, middle, last) = unsafe {
+        let half = |at: *const u8| u64::from(u32::from_be(at.cast::<u32>().read_unaligned()));
+        let byte = |at: *const u8| u64::from(at.read());
+        (
+            half(halves),
+            half(halves.add(len).sub(4)),
+            byte(bytes),
+            byte(bytes.add(len / 2)),
+            byte(bytes.add(len).sub(1)),
+        )
+    };
+    let ends = head << 32 | first << 56 | (tail | last).wrapping_mul(LIFT[len]);
+    (ends | middle.wrapping_mul(LIFT[len / 2 + 1])) & !0xff | len as u64
+}
