@@ -33,6 +33,8 @@ impl<K: Keys> Phase<'_, K> {
         let (full, buffers) = (lane.counts.reset(buckets, 0), &mut lane.buffers);
         assert!(buckets * block <= buffers.blocks.items.len());
         buffers.holes.clear();
+        // SAFETY: the lane is this part's.
+        unsafe { buffers.claimed.part(0..buckets).at(0).write_bytes(0, buckets) };
         (0..buckets).for_each(|bucket| buffers.cursors.push((bucket * block) as u32));
 
         let claim = (len / BATCH / (8 * self.parts)).clamp(1, CLAIM) * BATCH;

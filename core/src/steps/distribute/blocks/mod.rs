@@ -81,8 +81,10 @@ pub(super) struct Buffers<'w, T> {
     holes: Stack<'w, usize>,
     /// Two blocks in transit, then the block whose slot would reach past the end of the set.
     spare: Columns<'w, T>,
-    /// In the first lane: for each bucket, its number of blocks, and the next slot to get one.
+    /// In the first lane: for each bucket, its number of blocks.
     table: Stack<'w, usize>,
+    /// For each bucket, the claims so far on this part's share of its slots.
+    claimed: Shared<'w, usize>,
 }
 
 impl<'w, T> Buffers<'w, T> {
@@ -93,7 +95,8 @@ impl<'w, T> Buffers<'w, T> {
             cursors: arena.stack(buckets),
             holes: arena.stack(buckets + 1),
             spare: Columns::carve(arena, 3 * format.len, format.words),
-            table: arena.stack(2 * buckets),
+            table: arena.stack(buckets),
+            claimed: arena.shared(buckets),
         }
     }
 
@@ -149,12 +152,12 @@ pub(crate) fn distribute<K: Keys>(
     let slots = Slots { set: Columns { items, words }, block, labels };
     // SAFETY: the crew has not begun. The table lies in the workspace, not in the lane, and no
     // part uses it through the lane.
-    let (table, overflow) = unsafe {
+    let (blocks, overflow) = unsafe {
         lanes.write(0..parts).iter_mut().for_each(|lane| lane.buffers.cursors.clear());
         let first = &mut lanes.one(0).buffers;
-        (first.table.reset(2 * buckets, 0), first.spare)
+        (first.table.reset(buckets, 0), first.spare)
     };
-    let (blocks, next) = table.split_at_mut(buckets);
+
     let bounds = bounds.reset(buckets + 1, 0);
 
     let rescue = collect::Rescue { slots: &slots, lanes };
@@ -174,14 +177,13 @@ pub(crate) fn distribute<K: Keys>(
 
     prefix_sum(bounds);
     let homes = Homes { bounds, blocks, block };
-    next.iter_mut().enumerate().for_each(|(bucket, next)| *next = homes.slots(bucket).start);
-    let phase = permute::Phase { slots: &slots, homes: &homes, next: atomic(next), overflow };
+    // SAFETY: the lanes are only read from here on; each part has its own spare blocks.
+    let lanes = unsafe { lanes.read(0..parts) };
+    let shares = &lanes[..permute::shares(labels.len(), buckets, parts)];
+    let phase = permute::Phase { slots: &slots, homes: &homes, shares, overflow };
     crew.each(pulse, &|part, pulse| {
-        // SAFETY: the lanes are only read from here on; each part has its own spare blocks.
-        let spare = unsafe { lanes.read(part..part + 1) }[0].buffers.spare;
-        phase.run(stripe(labels.len(), part, parts), spare, pulse);
+        phase.run(part, stripe(labels.len(), part, parts), lanes[part].buffers.spare, pulse);
     });
-
     // A bucket's last block may overhang its end, by no more than the gap at its start. Going
     // through the buckets in order, that gap has been vacated by the time it is needed.
     let overhang = |bucket: usize| match homes.slots(bucket) {
@@ -205,8 +207,6 @@ pub(crate) fn distribute<K: Keys>(
     }
 
     crew.each(pulse, &|part, _| {
-        // SAFETY: as above.
-        let lanes = unsafe { lanes.read(0..parts) };
         for bucket in stripe(buckets, part, parts) {
             let (start, end, home) = (bounds[bucket], bounds[bucket + 1], homes.slots(bucket));
             let mut gap = start + overhang(bucket)..end.min(home.start * block);

@@ -2,6 +2,9 @@
 //!
 //! A part lifts a block that is out of place, and claims the next slot of that block's bucket.
 //! If another block lies there, it swaps the two and goes on, until it meets an empty slot.
+//!
+//! Each bucket's slots are cut into *shares*, and a part claims from its own as long as that lasts.
+//! So counters and labels stay in one core's cache, where a claim is up to four times as fast.
 
 use core::ops::Range;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -12,6 +15,7 @@ use crossbeam_utils::Backoff;
 use super::{Columns, EMPTY, Homes, Slots};
 use crate::platform::prefetch;
 use crate::steps::crew::Pulse;
+use crate::steps::distribute::Lane;
 
 /// A part is copying this slot's block out, and will then label it `EMPTY`.
 const LIFTING: u16 = EMPTY - 1;
@@ -20,16 +24,25 @@ const TAKEN: u16 = EMPTY - 2;
 /// Labels below this are bucket numbers.
 pub(super) const LEAST_MARK: u16 = TAKEN;
 
-pub(super) struct Phase<'a, T> {
+/// The fewest slots in the average share: a cache line of labels. With more shares, the parts would
+/// meet in those lines anyway, and take longer to find the last free slots.
+const LEAST_SHARE: usize = 32;
+
+/// How many shares each bucket is cut into.
+pub(super) fn shares(slots: usize, buckets: usize, parts: usize) -> usize {
+    1 << (slots / buckets / LEAST_SHARE).clamp(1, parts).ilog2()
+}
+
+pub(super) struct Phase<'a, 'w, T> {
     pub(super) slots: &'a Slots<'a, T>,
     pub(super) homes: &'a Homes<'a>,
-    /// For each bucket, the next slot to claim. Relaxed: it only hands out each slot once.
-    pub(super) next: &'a [AtomicUsize],
+    /// A lane for each share: a power of two.
+    pub(super) shares: &'a [Lane<'w, T>],
     /// Its third block stands in for the slot that would reach past the end of the set.
     pub(super) overflow: Columns<'a, T>,
 }
 
-impl<T> Phase<'_, T> {
+impl<T> Phase<'_, '_, T> {
     /// Exchanging a bucket number for a mark wins the slot's block; it can be relaxed, because
     /// the block was written in the phase before. Storing `EMPTY` releases, and pairs with the
     /// acquiring load in `claim`: the block has been read before another is written there.
@@ -38,7 +51,13 @@ impl<T> Phase<'_, T> {
         unsafe { AtomicU16::from_ptr(self.slots.labels.part(slot..slot + 1).at(0)) }
     }
 
-    pub(super) fn run(&self, stripe: Range<usize>, spare: Columns<T>, pulse: &mut Pulse) {
+    pub(super) fn run(
+        &self,
+        part: usize,
+        stripe: Range<usize>,
+        spare: Columns<T>,
+        pulse: &mut Pulse,
+    ) {
         let Slots { set, block, .. } = *self.slots;
         for slot in stripe {
             let label = self.label(slot);
@@ -48,20 +67,20 @@ impl<T> Phase<'_, T> {
                 // SAFETY: the exchange won the slot, and the spare blocks are this part's.
                 unsafe { set.copy(self.slots.range(slot), spare, 0) };
                 label.store(EMPTY, Release);
-                self.carry(bucket, spare, pulse);
+                self.carry(part, bucket, spare, pulse);
             }
             _ = pulse.beat(block / 64);
         }
     }
 
     /// Takes the first spare block to `bucket`, and each block that it displaces to its own.
-    fn carry(&self, bucket: u16, spare: Columns<T>, pulse: &mut Pulse) {
+    fn carry(&self, part: usize, bucket: u16, spare: Columns<T>, pulse: &mut Pulse) {
         let Slots { set, block, labels } = *self.slots;
         let mut held = 0;
-        let (mut slot, mut found) = self.claim(bucket);
+        let (mut slot, mut found) = self.claim(part, bucket);
         while found != EMPTY {
             // Claiming one step ahead lets the next slot's cache misses overlap these copies.
-            let next = self.claim(found);
+            let next = self.claim(part, found);
             // SAFETY: `claim` won the slot, and the spare blocks are this part's.
             unsafe {
                 set.copy(self.slots.range(slot), spare, block - held);
@@ -77,11 +96,28 @@ impl<T> Phase<'_, T> {
         unsafe { spare.copy(held..held + block, target, at) };
     }
 
+    /// A slot of `bucket` that no other call gives. There is one as long as a block is in transit.
+    #[inline(always)]
+    fn next_slot(&self, part: usize, bucket: usize) -> usize {
+        let (home, shares) = (self.homes.slots(bucket), self.shares.len());
+        let edge = |share: usize| home.start + ((home.len() * share) >> shares.trailing_zeros());
+        let try_share = |share: usize| {
+            let claimed = self.shares[share].buffers.claimed.part(bucket..bucket + 1);
+            // SAFETY: the first phase zeroed the counter, and this one uses it only as an atomic.
+            // Relaxed: it only hands out each slot once.
+            let slot =
+                edge(share) + unsafe { AtomicUsize::from_ptr(claimed.at(0)) }.fetch_add(1, Relaxed);
+            (slot < edge(share + 1)).then_some(slot)
+        };
+        let mut shares_in_turn = (part..part + shares).map(|share| share & (shares - 1));
+        shares_in_turn.find_map(try_share).expect("a bucket has a slot for each of its blocks")
+    }
+
     /// Wins a slot of `bucket`. Returns it with the bucket of the block in it, or `EMPTY`.
-    fn claim(&self, bucket: u16) -> (usize, u16) {
+    fn claim(&self, part: usize, bucket: u16) -> (usize, u16) {
         let Slots { set, block, labels } = *self.slots;
         loop {
-            let slot = self.next[usize::from(bucket)].fetch_add(1, Relaxed);
+            let slot = self.next_slot(part, bucket.into());
             if slot >= labels.len() {
                 return (slot, EMPTY);
             }
