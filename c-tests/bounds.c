@@ -36,6 +36,23 @@ static void sort_every_way(char **strings, size_t count) {
     free_input(&in);
 }
 
+/* The same bytes with a length. The terminator counts as a byte, so each key ends where it does. */
+static void sort_as_slices(char **strings, size_t count) {
+    pss_slice *keys = allocate(count, sizeof *keys);
+    input in = make_input(count, 0);
+    memcpy(in.original, strings, count * sizeof *strings);
+    qsort(in.original, count, sizeof *strings, by_address);
+    for (unsigned flags = 0; flags <= PSS_PORTABLE; flags++) {
+        for (size_t i = 0; i < count; i++) keys[i] = (pss_slice){strings[i], strlen(strings[i]) + 1};
+        pss_options options = {.size = sizeof options, .flags = flags, .threads = 2};
+        CHECK(pss_sort_slices(keys, count, NULL, &options) == PSS_OK);
+        for (size_t i = 0; i < count; i++) in.strings[i] = (char *)keys[i].data;
+        check_sorted(&in, NULL);
+    }
+    free_input(&in);
+    free(keys);
+}
+
 static void in_exact_blocks(size_t count, int with_prefix) {
     char **strings = allocate(count, sizeof *strings), string[400];
     uint64_t seed = count;
@@ -44,6 +61,7 @@ static void in_exact_blocks(size_t count, int with_prefix) {
         CHECK((strings[i] = strdup(string)) != NULL);
     }
     sort_every_way(strings, count);
+    sort_as_slices(strings, count);
     for (size_t i = 0; i < count; i++) free(strings[i]);
     free(strings);
 }
@@ -67,6 +85,7 @@ static void against_guard_pages(int with_prefix) {
 #ifndef FEW
     for (size_t i = 2 * GUARDED; i < COUNT; i++) strings[i] = strings[i % (2 * GUARDED)];
     sort_every_way(strings, COUNT);
+    sort_as_slices(strings, COUNT);
 #endif
     free(strings);
     munmap(pages, size);

@@ -114,3 +114,23 @@ fn any_word(string: &[u8], depth: usize) -> u64 {
     let ends = head << 32 | first << 56 | (tail | last).wrapping_mul(LIFT[len]);
     (ends | middle.wrapping_mul(LIFT[len / 2 + 1])) & !0xff | len as u64
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Kernels, LANES, Loader};
+
+    #[test]
+    fn a_word_is_seven_bytes_and_a_count() {
+        let bytes: [u8; 24] = core::array::from_fn(|i| 0xff - i as u8);
+        for loader in [Loader::PORTABLE, Loader::new(Kernels::best())] {
+            for (len, depth) in (0..20).flat_map(|len| (0..=len).map(move |depth| (len, depth))) {
+                let (string, mut wanted, mut words) = (&bytes[2..2 + len], [0; 8], [0; LANES]);
+                wanted.iter_mut().zip(&string[depth..]).for_each(|(to, from)| *to = *from);
+                wanted[7] = (len - depth).min(8) as u8;
+                assert_eq!(loader.word(string, depth).to_be_bytes(), wanted);
+                loader.words([(&string, depth); LANES], |string| string, &mut words);
+                assert_eq!(words.map(u64::to_be_bytes), [wanted; LANES]);
+            }
+        }
+    }
+}

@@ -156,9 +156,9 @@ impl<'w, J: Copy + Send> Scheduler<'w, J> {
             self.open();
             let _close = Finally(|| self.close());
             if result.is_none() {
-                // This stands if `lead` panics and the threads swallow that.
-                result = Some(Err(Error::Cancelled));
-                result = Some(pulse.stop_on_panic(&mut *lead));
+                // The error stands if `lead` panics and the threads swallow that.
+                let result = result.insert(Err(Error::Cancelled));
+                *result = pulse.stop_on_panic(&mut *lead);
             }
         };
         if seats > 0 {
