@@ -43,7 +43,8 @@ static void sort_as_slices(char **strings, size_t count) {
     memcpy(in.original, strings, count * sizeof *strings);
     qsort(in.original, count, sizeof *strings, by_address);
     for (unsigned flags = 0; flags <= PSS_PORTABLE; flags++) {
-        for (size_t i = 0; i < count; i++) keys[i] = (pss_slice){strings[i], strlen(strings[i]) + 1};
+        for (size_t i = 0; i < count; i++)
+            keys[i] = (pss_slice){strings[i], strlen(strings[i]) + 1};
         pss_options options = {.size = sizeof options, .flags = flags, .threads = 2};
         CHECK(pss_sort_slices(keys, count, NULL, &options) == PSS_OK);
         for (size_t i = 0; i < count; i++) in.strings[i] = (char *)keys[i].data;
