@@ -2,7 +2,8 @@
 
 use core::cmp::Ordering;
 
-use super::{Keys, LANES, TIE, mismatch};
+use super::{Keys, LANES, TIE, Window, mismatch};
+use crate::platform::arch::MaskedLoads;
 
 /// Keys whose items each have a rank: eight bytes that no other item has.
 pub(crate) trait Ranked: Keys {
@@ -50,6 +51,12 @@ impl<K: Keys> Keys for Folded<K> {
         if self.folds {
             *out = out.map(lower);
         }
+    }
+
+    #[inline(always)]
+    fn window(&self, loads: MaskedLoads, item: &K::Item, depth: usize) -> Window {
+        let window = self.keys.window(loads, item, depth);
+        if self.folds { window.map(lower) } else { window }
     }
 
     #[inline(always)]
@@ -130,6 +137,14 @@ impl<K: Ranked> Keys for Stable<K> {
         }
         for (word, (item, depth)) in out.iter_mut().zip(lanes) {
             *word = self.word(item, depth);
+        }
+    }
+
+    #[inline(always)]
+    fn window(&self, loads: MaskedLoads, item: &K::Item, depth: usize) -> Window {
+        match depth < TIE {
+            true => self.0.window(loads, item, depth),
+            false => super::window::load(loads, K::CODE, Self::rank(item, depth)),
         }
     }
 

@@ -9,6 +9,7 @@ mod loader;
 mod numbered;
 mod rows;
 mod runs;
+mod window;
 
 pub use bytes::RawSlice;
 pub(crate) use bytes::{Bytes, RawKey};
@@ -20,10 +21,12 @@ pub(crate) use loader::Loader;
 pub(crate) use numbered::{Numbered, NumberedItem};
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};
+pub(crate) use window::{WINDOW, Window};
 
 use core::cmp::Ordering;
 
 use crate::Error;
+use crate::platform::arch::MaskedLoads;
 
 /// A depth that no string reaches. A stable sort takes equal strings there, and goes on as usual.
 pub(crate) const TIE: usize = isize::MAX as usize - 64;
@@ -62,6 +65,12 @@ pub(crate) trait Keys: Sync {
         for (word, (item, depth)) in out.iter_mut().zip(lanes) {
             *word = self.word(item, depth);
         }
+    }
+
+    /// The word at `depth`, and the next few.
+    #[inline(always)]
+    fn window(&self, loads: MaskedLoads, item: &Self::Item, depth: usize) -> Window {
+        window::load(loads, Self::CODE, self.bytes(item, depth, window::REACH))
     }
 
     /// The bytes from `depth` on: `most` of them, or fewer if the string ends first.

@@ -48,5 +48,5 @@ pub(crate) fn prefetch<T>(address: *const T) {
 #[inline(always)]
 pub(crate) fn prefetch_string<T>(start: *const T) {
     prefetch(start);
-    prefetch(start.wrapping_byte_add(24));
+    prefetch(start.wrapping_byte_add(31));
 }

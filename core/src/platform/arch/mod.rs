@@ -8,7 +8,7 @@ mod masked;
 mod portable;
 mod scalar;
 
-pub(crate) use masked::MaskedLoads;
+pub(crate) use masked::{Layout, MaskedLoads};
 pub(crate) use scalar::{child, min_max, select};
 
 /// The most words in a group that `rank` sorts. A larger value spares partitions, with their

@@ -7,6 +7,7 @@
 
 mod pool;
 mod spread;
+mod windows;
 
 use core::mem::MaybeUninit;
 use core::ops::Range;
@@ -15,13 +16,12 @@ use core::ptr;
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{pivot, split_budget};
-use crate::keys::{
-    Code, Keys, LOOKAHEAD, TIE, after_equal, common_prefix, load_words, relative_word,
-};
+use crate::keys::{Code, Keys, TIE, WINDOW, Window, after_equal, common_prefix, relative_word};
 use crate::platform::arch::{GROUP, Kernels, MOST_COUNTED, Pairs};
 use crate::platform::{Arena, Stack};
 use pool::{Pool, PoolMemory};
 use spread::Digit;
+use windows::{Place, Windows};
 
 /// A range that keeps most of its strings through a word is probed for a common prefix of this
 /// length. Relative words cost about as much to load as this many bytes of plain ones.
@@ -40,6 +40,8 @@ pub(crate) struct Frame {
     pub(crate) depth: usize,
     start: u32,
     len: u32,
+    /// Where the words at `depth` are.
+    place: Place,
     /// Which of the two pair arrays holds it.
     side: u8,
     /// The meaning of its words, or `None` before they are loaded.
@@ -59,10 +61,10 @@ impl Frame {
     }
 
     #[inline(always)]
-    fn fresh(range: Range<usize>, depth: usize, stalled: bool) -> Self {
+    fn fresh(range: Range<usize>, depth: usize, place: Place, stalled: bool) -> Self {
         let (start, len, budget) =
             (range.start as u32, range.len() as u32, split_budget(range.len()));
-        Self { depth, start, len, side: 0, code: None, stalled, poor: false, budget }
+        Self { depth, start, len, place, side: 0, code: None, stalled, poor: false, budget }
     }
 }
 
@@ -72,6 +74,7 @@ pub(crate) struct CachedSorter<'w, T> {
     words: [Stack<'w, u64>; 2],
     ids: [Stack<'w, u32>; 2],
     order: Stack<'w, u32>,
+    windows: Stack<'w, Window>,
     /// For the LCP array: the first word of each item.
     first_words: Stack<'w, u64>,
     moved: &'w mut [MaybeUninit<T>],
@@ -106,6 +109,7 @@ impl<'w, T> CachedSorter<'w, T> {
             words: [arena.stack(padded), arena.stack(padded)],
             ids: [arena.stack(padded), arena.stack(padded)],
             order: arena.stack(padded),
+            windows: arena.stack(kernels.masked_loads().map_or(0, |_| capacity)),
             first_words: arena.stack(if lcp { capacity } else { 0 }),
             moved: arena.uninit(capacity),
             ends: arena.stack(capacity.min(1 << spread::MOST_BITS)),
@@ -127,6 +131,8 @@ impl<'w, T> CachedSorter<'w, T> {
         let Input { items, depth, words, lcp } = input;
         let len = items.len();
         self.frames.clear();
+        let loads = self.kernels.masked_loads();
+        let windows = self.windows.grow(loads.map_or(0, |_| len), [0; WINDOW]);
         let mut run = Run {
             kernels: self.kernels,
             words: self.words.each_mut().map(|words| words.grow(len + GROUP, 0)),
@@ -134,7 +140,13 @@ impl<'w, T> CachedSorter<'w, T> {
             ends: &mut self.ends,
             frames: &mut self.frames,
             pool: self.pool.pool(self.kernels, len),
-            set: Set { keys, items, order: self.order.grow(len + GROUP, 0), lcp },
+            set: Set {
+                keys,
+                items,
+                windows: Windows { loads, windows },
+                order: self.order.grow(len + GROUP, 0),
+                lcp,
+            },
         };
         run.begin(depth, words, pulse)?;
         if run.set.lcp.is_wanted() {
@@ -173,6 +185,7 @@ impl<'w, T> CachedSorter<'w, T> {
 struct Set<'a, 'l, K: Keys> {
     keys: &'a K,
     items: &'a [K::Item],
+    windows: Windows<'l>,
     /// For each position of the result, the id (the index) of its item. A range that waits in
     /// a frame, or in the pool with its words, has garbage here.
     order: &'l mut [u32],
@@ -193,13 +206,13 @@ struct Run<'a, 'l, 'w, K: Keys> {
 
 impl<K: Keys> Run<'_, '_, '_, K> {
     fn begin(&mut self, depth: usize, words: &[u64], pulse: &mut Pulse) -> Result<(), Stopped> {
-        let mut frame = Frame::fresh(0..self.set.items.len(), depth, false);
+        let mut frame = Frame::fresh(0..self.set.items.len(), depth, Place::STRING, false);
         self.ids[0].iter_mut().zip(0..).for_each(|(id, i)| *id = i);
         if words.is_empty() {
             frame.code = Some(self.load(frame, pulse)?);
         } else {
             self.words[0][..words.len()].copy_from_slice(words);
-            frame.code = Some(K::CODE);
+            (frame.code, frame.place) = (Some(K::CODE), Place::LAST);
         }
         self.keep(frame);
         Ok(())
@@ -228,6 +241,11 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             words.iter_mut().enumerate().for_each(|(i, word)| *word = keys.word(item(i), TIE));
             return pulse.beat(len).map(|()| K::CODE);
         }
+        let windows = &mut self.set.windows;
+        if frame.place != Place::STRING {
+            words.iter_mut().zip(ids).for_each(|(word, &id)| *word = windows.word(id, frame.place));
+            return pulse.beat(len).map(|()| K::CODE);
+        }
         let pivot = item(len / 2);
         let is_long =
             |i: usize| common_prefix(keys, [pivot, item(i)], depth, LONG_PREFIX) == LONG_PREFIX;
@@ -243,8 +261,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             }
             return Ok(Code::Relative);
         }
-        (0..len.min(LOOKAHEAD)).for_each(|i| keys.prefetch(item(i), depth));
-        load_words(keys, words, len, |i| (item(i), depth));
+        windows.visit(keys, (words, ids), |i| (item(i), depth));
         pulse.beat(len).map(|()| K::CODE)
     }
 
@@ -389,13 +406,15 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             let Some(tie) = after_equal::<K>(depth) else { return };
             depth = tie;
         }
+        let follows = code == K::CODE && depth < TIE;
+        let place = if follows { self.set.windows.after(frame.place) } else { Place::STRING };
         if range.len() <= GROUP {
-            self.pool.add_tied(range, depth);
+            self.pool.add_tied(range, depth, place);
         } else {
             // After a relative word, the next load probes whether the long prefixes are over.
             let stalled = range.len() > frame.len as usize / 4 * 3 || code == Code::Relative;
             self.ids[0][range.clone()].copy_from_slice(&self.set.order[range.clone()]);
-            self.frames.push(Frame::fresh(range, depth, stalled));
+            self.frames.push(Frame::fresh(range, depth, place, stalled));
         }
     }
 
@@ -407,13 +426,13 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             self.frames.push(frame);
         } else if frame.code != Some(Code::Relative) {
             let (words, ids) = (&self.words[side][range.start..], &self.ids[side][range.start..]);
-            self.pool.add_loaded(range, frame.depth, words, ids);
+            self.pool.add_loaded(range, (frame.depth, frame.place), words, ids);
         } else {
             let covers = |word: &u64| Code::Relative.covers(*word);
             let shared = self.words[side][range.clone()].iter().map(covers).min().unwrap_or(0);
             self.set.order[range.clone()].copy_from_slice(&self.ids[side][range.clone()]);
             if range.len() > 1 {
-                self.pool.add_tied(range, frame.depth + shared);
+                self.pool.add_tied(range, frame.depth + shared, Place::STRING);
             }
         }
     }

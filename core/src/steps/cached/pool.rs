@@ -7,7 +7,8 @@
 use core::ops::Range;
 
 use super::Set;
-use crate::keys::{Keys, LOOKAHEAD, TIE, common_prefix_of_all, load_words};
+use super::windows::Place;
+use crate::keys::{Keys, TIE, common_prefix_of_all};
 use crate::platform::arch::{GROUP, Kernels, Span, span, span_base};
 use crate::platform::{Arena, Stack};
 use crate::steps::crew::{Pulse, Stopped};
@@ -25,7 +26,9 @@ struct Group {
     depth: usize,
     /// Its first position in the result.
     start: u32,
-    len: u16,
+    len: u8,
+    /// Where the words at `depth` are.
+    place: Place,
     /// Rounds in a row that have not split it.
     stalls: u16,
 }
@@ -126,19 +129,19 @@ impl Pool<'_, '_> {
     pub(super) fn add_loaded(
         &mut self,
         at: Range<usize>,
-        depth: usize,
+        (depth, place): (usize, Place),
         words: &[u64],
         ids: &[u32],
     ) {
         self.words[self.len..][..GROUP].copy_from_slice(&words[..GROUP]);
-        self.enter(group(at, depth), ids);
+        self.enter(group(at, depth, place), ids);
     }
 
     /// Adds a group of two or more whose ids are in the result.
     #[inline(always)]
-    pub(super) fn add_tied(&mut self, at: Range<usize>, depth: usize) {
+    pub(super) fn add_tied(&mut self, at: Range<usize>, depth: usize, place: Place) {
         self.tied += at.len();
-        self.ties.push(group(at, depth));
+        self.ties.push(group(at, depth, place));
     }
 
     #[inline(always)]
@@ -171,14 +174,12 @@ impl Pool<'_, '_> {
         let mut tied = 0;
         for &slot in &self.slots[..ties] {
             let slot = usize::from(slot);
-            let (parent, len) =
-                (self.groups[span_base(self.spans[slot])], self.counts[slot].into());
+            let (parent, len) = (self.groups[span_base(self.spans[slot])], self.counts[slot]);
+            let equal = K::STABLE && K::CODE.ends(self.sorted[slot]);
+            let follows = !equal && !(K::STABLE && parent.depth >= TIE);
             self.ties.push(Group {
-                depth: if K::STABLE && K::CODE.ends(self.sorted[slot]) {
-                    TIE
-                } else {
-                    parent.depth + K::CODE.width()
-                },
+                depth: if equal { TIE } else { parent.depth + K::CODE.width() },
+                place: if follows { set.windows.after(parent.place) } else { Place::STRING },
                 start: self.shifts[slot].wrapping_add(slot as u32),
                 len,
                 stalls: (parent.stalls + 1) * u16::from(len == parent.len),
@@ -190,10 +191,21 @@ impl Pool<'_, '_> {
     }
 
     #[inline(always)]
-    fn load_ties<K: Keys>(&mut self, set: &Set<K>, pulse: &mut Pulse) -> Result<(), Stopped> {
+    fn load_ties<K: Keys>(&mut self, set: &mut Set<K>, pulse: &mut Pulse) -> Result<(), Stopped> {
         let Set { keys, items, .. } = *set;
         if K::STABLE {
-            self.load_ranks(set);
+            self.load_some(
+                set.order,
+                |tie| tie.depth == TIE,
+                |id, _| keys.word(&items[id as usize], TIE),
+            );
+        }
+        if set.windows.loads.is_some() {
+            self.load_some(
+                set.order,
+                |tie| tie.place != Place::STRING,
+                |id, tie| set.windows.word(id, tie.place),
+            );
         }
         let first = self.len;
         for i in 0..self.ties.len() {
@@ -212,34 +224,39 @@ impl Pool<'_, '_> {
         }
         self.ties.clear();
         let (ids, spans) = (&self.ids[first..self.len], &self.spans[first..self.len]);
-        let (words, groups, len) = (&mut self.words[first..self.len], &*self.groups, ids.len());
-        // SAFETY: only indices below `len` are asked for. Each such entry has the id of an item,
+        let (words, groups) = (&mut self.words[first..self.len], &*self.groups);
+        // SAFETY: only indices of `ids` are asked for. Each such entry has the id of an item,
         // and the span of a group.
         let at = |i: usize| unsafe {
             let group = groups.get_unchecked(span_base(*spans.get_unchecked(i)));
             (items.get_unchecked(*ids.get_unchecked(i) as usize), group.depth)
         };
-        (0..len.min(LOOKAHEAD)).map(at).for_each(|(item, depth)| keys.prefetch(item, depth));
-        load_words(keys, words, len, at);
+        set.windows.visit(keys, (words, ids), at);
         Ok(())
     }
 
-    /// Enters the ties of equal strings. Their ranks need no visit to a string, and in a loop of
-    /// their own no branch has to tell them from strings.
+    /// Enters the ties that are `chosen`, whose words `word` gives without a visit to a string. In a
+    /// loop of their own, no branch has to tell them from the others.
     #[inline(always)]
-    fn load_ranks<K: Keys>(&mut self, set: &Set<K>) {
+    fn load_some(
+        &mut self,
+        order: &[u32],
+        chosen: impl Fn(&Group) -> bool,
+        word: impl Fn(u32, &Group) -> u64,
+    ) {
         let mut others = 0;
         for i in 0..self.ties.len() {
             self.ties.swap(others, i);
-            others += usize::from(self.ties[others].depth != TIE);
+            others += usize::from(!chosen(&self.ties[others]));
         }
         let first = self.len;
         for _ in others..self.ties.len() {
             let Some(tie) = self.ties.pop() else { break };
-            self.enter(tie, &set.order[tie.start as usize..]);
+            self.enter(tie, &order[tie.start as usize..]);
         }
-        for (word, &id) in self.words[first..self.len].iter_mut().zip(&self.ids[first..]) {
-            *word = set.keys.word(&set.items[id as usize], TIE);
+        let entries = self.ids[first..].iter().zip(&self.spans[first..]);
+        for (place, (&id, &span)) in self.words[first..self.len].iter_mut().zip(entries) {
+            *place = word(id, &self.groups[span_base(span)]);
         }
     }
 
@@ -290,6 +307,6 @@ impl Pool<'_, '_> {
 }
 
 #[inline(always)]
-fn group(at: Range<usize>, depth: usize) -> Group {
-    Group { depth, start: at.start as u32, len: at.len() as u16, stalls: 0 }
+fn group(at: Range<usize>, depth: usize, place: Place) -> Group {
+    Group { depth, start: at.start as u32, len: at.len() as u8, place, stalls: 0 }
 }

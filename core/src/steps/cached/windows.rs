@@ -1,0 +1,61 @@
+//! Loads the in-cache sorter's words, and keeps those that follow for when they are needed.
+
+use crate::keys::{Keys, LOOKAHEAD, WINDOW, Window, load_words};
+use crate::platform::arch::MaskedLoads;
+
+/// The index in a window of a range's words.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Place(u8);
+
+impl Place {
+    /// The first word of a window comes from a visit to the string.
+    pub(super) const STRING: Self = Self(0);
+    /// Words that came from elsewhere count as the last, so that a visit follows.
+    pub(super) const LAST: Self = Self(WINDOW as u8 - 1);
+}
+
+/// For each item of a set, the window from the last visit to its string.
+pub(super) struct Windows<'a> {
+    /// Without these there are no windows, and each word takes a visit.
+    pub(super) loads: Option<MaskedLoads>,
+    pub(super) windows: &'a mut [Window],
+}
+
+impl Windows<'_> {
+    /// The place of the next words.
+    #[inline(always)]
+    pub(super) fn after(&self, place: Place) -> Place {
+        if self.loads.is_some() { Place((place.0 + 1) % WINDOW as u8) } else { Place::STRING }
+    }
+
+    #[inline(always)]
+    pub(super) fn word(&self, id: u32, place: Place) -> u64 {
+        self.windows[id as usize][usize::from(place.0) % WINDOW]
+    }
+
+    /// Fills `words` from the strings. For each index, `ids` has the item's id, and `at` gives the
+    /// item and its depth.
+    #[inline(always)]
+    pub(super) fn visit<'a, K: Keys<Item: 'a>>(
+        &mut self,
+        keys: &K,
+        (words, ids): (&mut [u64], &[u32]),
+        at: impl Fn(usize) -> (&'a K::Item, usize),
+    ) {
+        let len = words.len();
+        let prefetch = |i: usize| {
+            let (item, depth) = at(i);
+            keys.prefetch(item, depth);
+        };
+        (0..len.min(LOOKAHEAD)).for_each(prefetch);
+        let Some(loads) = self.loads else { return load_words(keys, words, len, at) };
+        for (i, (word, &id)) in words.iter_mut().zip(ids).enumerate() {
+            if i + LOOKAHEAD < len {
+                prefetch(i + LOOKAHEAD);
+            }
+            let (item, depth) = at(i);
+            let window = keys.window(loads, item, depth);
+            (*word, self.windows[id as usize]) = (window[0], window);
+        }
+    }
+}
