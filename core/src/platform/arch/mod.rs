@@ -3,6 +3,8 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(target_arch = "x86_64")]
 mod cpuid;
 mod masked;
 mod portable;
@@ -46,6 +48,8 @@ enum Level {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
 }
 
 /// A choice of kernels. Holding one proves that this CPU can run them.
@@ -58,7 +62,7 @@ impl Kernels {
     pub(crate) fn best() -> Self {
         #[cfg(target_arch = "x86_64")]
         if cpuid::has_avx2() {
-            return Self(Level::Avx2);
+            return Self(if cpuid::has_avx512() { Level::Avx512 } else { Level::Avx2 });
         }
         Self::PORTABLE
     }
@@ -66,9 +70,9 @@ impl Kernels {
     #[inline]
     pub(crate) fn masked_loads(self) -> Option<MaskedLoads> {
         match self.0 {
-            Level::Portable => None,
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => cpuid::has_avx512().then_some(MaskedLoads(())),
+            Level::Avx512 => Some(MaskedLoads(())),
+            _ => None,
         }
     }
 
@@ -94,6 +98,8 @@ impl Kernels {
                 Level::Portable => portable::partition(from, above, equal, pivot),
                 #[cfg(target_arch = "x86_64")]
                 Level::Avx2 => avx2::partition(from, above, equal, pivot),
+                #[cfg(target_arch = "x86_64")]
+                Level::Avx512 => avx512::partition(from, above, equal, pivot),
             }
         }
     }
@@ -107,6 +113,9 @@ impl Kernels {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `self` proves the CPU features.
             Level::Avx2 => unsafe { avx2::rank(words, spans, slots) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Level::Avx512 => unsafe { avx512::rank(words, spans, slots) },
         }
     }
 
@@ -117,7 +126,7 @@ impl Kernels {
             Level::Portable => portable::count_below(numbers, len),
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `self` proves the CPU features.
-            Level::Avx2 => unsafe { avx2::count_below(numbers, len) },
+            Level::Avx2 | Level::Avx512 => unsafe { avx2::count_below(numbers, len) },
         }
     }
 }

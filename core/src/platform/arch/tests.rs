@@ -6,8 +6,11 @@ use std::vec::Vec;
 use super::{GROUP, Kernels, MOST_COUNTED, Pairs, span};
 use crate::tests::random;
 
-fn all_kernels() -> [Kernels; 2] {
-    [Kernels::PORTABLE, Kernels::best()]
+fn all_kernels() -> Vec<Kernels> {
+    let mut all = vec![Kernels::PORTABLE, Kernels::best()];
+    #[cfg(target_arch = "x86_64")]
+    all.extend(super::cpuid::has_avx2().then_some(Kernels(super::Level::Avx2)));
+    all
 }
 
 fn words(rng: &mut fastrand::Rng, len: usize) -> Vec<u64> {

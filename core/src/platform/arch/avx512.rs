@@ -1,0 +1,84 @@
+//! The kernels for AVX-512: eight words to a vector.
+
+use core::arch::x86_64::*;
+
+use super::{GROUP, Pairs, Span, span_base, span_len};
+
+const _: () = assert!(GROUP == 16, "a group is two vectors");
+
+/// # Safety
+/// The CPU has the features. All five arrays have the same length, of at least 16.
+#[target_feature(enable = "avx512f,avx512vl,avx512dq,bmi2,popcnt")]
+pub(super) unsafe fn partition(
+    from: Pairs,
+    above: Pairs,
+    equal: &mut [u32],
+    pivot: u64,
+) -> (usize, usize) {
+    let len = from.words.len();
+    let (words, ids) = (from.words.as_mut_ptr(), from.ids.as_mut_ptr());
+    let (above_words, above_ids) = (above.words.as_mut_ptr(), above.ids.as_mut_ptr());
+    let equal = equal.as_mut_ptr();
+    let (mut low, mut high, mut same) = (0, len, 0);
+    // SAFETY: as for AVX2, with eight pairs to a vector.
+    unsafe {
+        let pivot = _mm512_set1_epi64(pivot as i64);
+        let (back, back_ids) =
+            (_mm512_set_epi64(0, 1, 2, 3, 4, 5, 6, 7), _mm256_set_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+        let load = |i: usize| {
+            (_mm512_loadu_si512(words.add(i).cast()), _mm256_loadu_si256(ids.add(i).cast()))
+        };
+        let mut split = |(word, id), valid: u8| {
+            let below = _mm512_mask_cmplt_epu64_mask(valid, word, pivot);
+            let over = _mm512_mask_cmpgt_epu64_mask(valid, word, pivot);
+            let tied = _mm512_mask_cmpeq_epu64_mask(valid, word, pivot);
+            _mm512_storeu_si512(
+                words.add(low).cast(),
+                _mm512_mask_compress_epi64(word, below, word),
+            );
+            _mm256_storeu_si256(ids.add(low).cast(), _mm256_mask_compress_epi32(id, below, id));
+            _mm512_storeu_si512(
+                above_words.add(high - 8).cast(),
+                _mm512_permutexvar_epi64(back, _mm512_mask_compress_epi64(word, over, word)),
+            );
+            _mm256_storeu_si256(
+                above_ids.add(high - 8).cast(),
+                _mm256_permutexvar_epi32(back_ids, _mm256_mask_compress_epi32(id, over, id)),
+            );
+            _mm256_storeu_si256(equal.add(same).cast(), _mm256_mask_compress_epi32(id, tied, id));
+            low += below.count_ones() as usize;
+            high -= over.count_ones() as usize;
+            same += tied.count_ones() as usize;
+        };
+        let odd = (len - 1) % 8 + 1;
+        let (first, second) = (load(0), load(odd));
+        split(first, ((1u32 << odd) - 1) as u8);
+        split(second, u8::MAX);
+        let mut i = odd + 8;
+        while i < len {
+            split(load(i), u8::MAX);
+            i += 8;
+        }
+    }
+    (low, same)
+}
+
+/// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx512f,avx512bw,bmi2,popcnt")]
+pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
+    for ((&word, &span), slot) in words.iter().zip(spans).zip(slots) {
+        let group = &words[span_base(span)..][..GROUP];
+        let word = _mm512_set1_epi64(word as i64);
+        // SAFETY: each load is eight of the `GROUP` words of `group`.
+        let below = |i: usize| unsafe {
+            u16::from(_mm512_cmpgt_epu64_mask(
+                word,
+                _mm512_loadu_si512(group.as_ptr().add(i).cast()),
+            ))
+        };
+        let smaller = u32::from(_mm512_kunpackb(below(8), below(0)));
+        let rank = _bzhi_u32(smaller, span_len(span) as u32).count_ones();
+        *slot = (span_base(span) + rank as usize) as u16;
+    }
+}
