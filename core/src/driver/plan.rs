@@ -140,6 +140,7 @@ impl Plan {
                 Algorithm::S5Equal => Descent::Equal,
                 _ => Descent::Unroll,
             },
+            kernels: self.kernels,
             jump: self.grows_trie() && set.len >= self.tuning.least_jump,
             relative: self.is_relative(set),
             words,

@@ -82,3 +82,72 @@ pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
         *slot = (span_base(span) + rank as usize) as u16;
     }
 }
+
+/// # Safety
+/// The CPU has the features. `sorted` is a power of two long, and 8 at least; `levels` is no shorter.
+#[target_feature(enable = "avx512f,avx512vl,avx512dq,bmi2,popcnt")]
+pub(super) unsafe fn search(sorted: &[u64], levels: &[u64], words: &[u64], slots: &mut [u16]) {
+    /// The levels that are held in registers, where eight words descend at once.
+    const HELD: u32 = 6;
+    let top = HELD.min(sorted.len().ilog2() - 3);
+    let width = sorted.len() >> top;
+    let held: [_; 8] = core::array::from_fn(|i| {
+        // SAFETY: the chunk is a vector.
+        levels.get(8 * i..8 * i + 8).map_or(_mm512_setzero_si512(), |chunk| unsafe {
+            _mm512_loadu_si512(chunk.as_ptr().cast())
+        })
+    });
+    let one = _mm512_set1_epi64(1);
+    let of_sixteen = |first: usize, nodes| {
+        _mm512_permutex2var_epi64(held[first / 8], nodes, held[first / 8 + 1])
+    };
+    for (words, slots) in words.chunks_exact(8).zip(slots.chunks_exact_mut(8)) {
+        // SAFETY: the chunks are vectors.
+        unsafe {
+            let (own, mut nodes) = (_mm512_loadu_si512(words.as_ptr().cast()), one);
+            for level in 0..HELD {
+                if level == top {
+                    break;
+                }
+                let splitters = match level {
+                    0..4 => of_sixteen(0, nodes),
+                    4 => of_sixteen(16, nodes),
+                    _ => _mm512_mask_blend_epi64(
+                        _mm512_test_epi64_mask(nodes, _mm512_set1_epi64(16)),
+                        of_sixteen(32, nodes),
+                        of_sixteen(48, nodes),
+                    ),
+                };
+                let left = _mm512_add_epi64(nodes, nodes);
+                nodes =
+                    _mm512_mask_add_epi64(left, _mm512_cmplt_epu64_mask(splitters, own), left, one);
+            }
+            let firsts = _mm512_sub_epi64(nodes, _mm512_set1_epi64(1 << top));
+            let firsts = _mm512_sll_epi64(firsts, _mm_cvtsi32_si128(width.ilog2() as i32));
+            _mm_storeu_si128(slots.as_mut_ptr().cast(), _mm512_cvtepi64_epi16(firsts));
+        }
+    }
+    let mut finish = |vectors: usize| {
+        for (&word, slot) in words.iter().zip(&mut *slots) {
+            let (first, own) = (usize::from(*slot), _mm512_set1_epi64(word as i64));
+            // SAFETY: the descent has led to `width` of the splitters. The last of those is not
+            // below the word, or else it is the last of all.
+            unsafe {
+                let below = |i: usize| {
+                    _mm512_cmpgt_epu64_mask(
+                        own,
+                        _mm512_loadu_si512(sorted.as_ptr().add(first + 8 * i).cast()),
+                    )
+                    .count_ones() as usize
+                };
+                let above = first + (0..vectors).map(below).sum::<usize>();
+                *slot = (2 * above + usize::from(*sorted.get_unchecked(above) == word)) as u16;
+            }
+        }
+    };
+    match width / 8 {
+        1 => finish(1),
+        2 => finish(2),
+        vectors => finish(vectors),
+    }
+}

@@ -119,6 +119,30 @@ impl Kernels {
         }
     }
 
+    /// Gives each word's slot among `sorted`: twice the number of smaller splitters, plus one if
+    /// it equals the next. Returns false if there is no kernel for that, or for so small a tree.
+    ///
+    /// # Safety
+    /// `sorted` is in order, a power of two long, and ends with `u64::MAX`. `levels` starts with
+    /// the same in level order, from index 1. `words` is a multiple of 8 long, and `slots` as long.
+    #[inline]
+    pub(crate) unsafe fn search(
+        self,
+        sorted: &[u64],
+        levels: &[u64],
+        words: &[u64],
+        slots: &mut [u16],
+    ) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if self.0 == Level::Avx512 && sorted.len() >= 8 {
+            // SAFETY: the caller's promise, and `self` proves the CPU features.
+            unsafe { avx512::search(sorted, levels, words, slots) };
+            return true;
+        }
+        _ = (sorted, levels, words, slots);
+        false
+    }
+
     /// Replaces each of the first `len` numbers by the count of those that are smaller.
     #[inline]
     pub(crate) fn count_below(self, numbers: &mut [i32; MOST_COUNTED], len: usize) {

@@ -3,7 +3,7 @@
 //! A descent gives a word's *slot*: twice the number of smaller splitters, plus one if it equals
 //! a splitter. Slots are the paper's bucket numbers. In a forest, they count on from tree to tree.
 
-use crate::platform::arch::child;
+use crate::platform::arch::{Kernels, child};
 
 /// Descents that run interleaved. More hide the latency of each step, until registers run out.
 pub(super) const LANES: usize = 8;
@@ -105,6 +105,22 @@ impl<'a> Forest<'a> {
                     + usize::from(unsafe { *self.sorted.get_unchecked(above) } == words[lane]),
             );
         }
+    }
+
+    /// The slots of `words` in the first tree, if `kernels` can search it with vectors.
+    ///
+    /// # Safety
+    /// `tree` is this forest's first. `words` is a multiple of [`LANES`] long, and `slots` as long.
+    #[inline(always)]
+    pub(super) unsafe fn search(
+        self,
+        kernels: Kernels,
+        tree: Tree,
+        words: &[u64],
+        slots: &mut [u16],
+    ) -> bool {
+        // SAFETY: the caller's promise, and the fields' own.
+        unsafe { kernels.search(&self.sorted[..tree.size()], self.levels, words, slots) }
     }
 
     #[inline(always)]

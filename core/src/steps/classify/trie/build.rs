@@ -5,6 +5,7 @@ use core::ops::Range;
 
 use super::{NODE, Node, Trie};
 use crate::keys::{Code, Keys, LOOKAHEAD, common_prefix_of_all, load_words, relative_word};
+use crate::platform::arch::Kernels;
 use crate::platform::{Arena, Stack};
 use crate::steps::classify::splitters::{Sample, draw, next_run};
 use crate::steps::classify::tree::{Descent, Forest, Tree};
@@ -36,6 +37,7 @@ pub(crate) struct Shape<'a> {
     /// An equality bucket gets a node if the sample suggests more strings than this.
     pub(crate) heavy: usize,
     pub(crate) descent: Descent,
+    pub(crate) kernels: Kernels,
     /// Whether to try a jump table.
     pub(crate) jump: bool,
     /// Whether to use [`Code::Relative`].
@@ -171,6 +173,7 @@ impl<'w> TrieMemory<'w> {
             nodes: &self.nodes,
             forest: Forest::new(&self.splitters, levels),
             descent: shape.descent,
+            kernels: shape.kernels,
             jump: self.jump.first_chunk(),
 
             targets: &self.targets,

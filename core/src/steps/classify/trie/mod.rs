@@ -15,6 +15,7 @@ pub(crate) use build::{Shape, TrieMemory};
 use super::tree::{Descent, Forest, LANES, Tree};
 use super::{BATCH, Batch, Bucket, Classifier, jump};
 use crate::keys::{Code, Keys, LOOKAHEAD, load_words, relative_word};
+use crate::platform::arch::Kernels;
 
 /// Marks a target that is a node, not a bucket.
 const NODE: u16 = 1 << 15;
@@ -38,6 +39,7 @@ pub(crate) struct Trie<'a> {
     nodes: &'a [Node],
     forest: Forest<'a>,
     descent: Descent,
+    kernels: Kernels,
     /// The root's jump table, if it has one.
     jump: Option<&'a [u16; jump::SIZE]>,
 
@@ -85,6 +87,21 @@ impl Trie<'_> {
         }
     }
 
+    #[inline(always)]
+    fn unroll_root(&self, words: &[u64; BATCH], len: usize, targets: &mut [u16; BATCH]) {
+        let (tree, whole) = (self.nodes[0].tree, len.next_multiple_of(LANES));
+        // SAFETY: the root's tree is the first, and each slot has a target.
+        unsafe {
+            if self.forest.search(self.kernels, tree, &words[..whole], &mut targets[..whole]) {
+                for slot in &mut targets[..whole] {
+                    *slot = *self.targets.get_unchecked(usize::from(*slot));
+                }
+            } else {
+                self.descend((|_| tree, tree.height), (words, len), targets);
+            }
+        }
+    }
+
     #[inline(never)]
     fn descend_root(&self, words: &[u64; BATCH], len: usize, targets: &mut [u16; BATCH]) {
         let tree = self.nodes[0].tree;
@@ -96,14 +113,14 @@ impl Trie<'_> {
                 count += usize::from(*target == jump::DESCEND);
             }
             let mut found = [0; BATCH];
-            self.descend((|_| tree, tree.height), (&missed, count), &mut found);
+            self.unroll_root(&missed, count, &mut found);
             for (&i, target) in places[..count].iter().zip(found) {
                 targets[usize::from(i) % BATCH] = target;
             }
             return;
         }
         match self.descent {
-            Descent::Unroll => self.descend((|_| tree, tree.height), (words, len), targets),
+            Descent::Unroll => self.unroll_root(words, len, targets),
             Descent::Equal => {
                 for (target, &word) in targets[..len].iter_mut().zip(words) {
                     *target = self.targets[self.forest.equal(tree, word)];
