@@ -130,19 +130,15 @@ pub(super) unsafe fn search(sorted: &[u64], levels: &[u64], words: &[u64], slots
     let mut finish = |vectors: usize| {
         for (&word, slot) in words.iter().zip(&mut *slots) {
             let (first, own) = (usize::from(*slot), _mm512_set1_epi64(word as i64));
-            // SAFETY: the descent has led to `width` of the splitters. The last of those is not
-            // below the word, or else it is the last of all.
-            unsafe {
-                let below = |i: usize| {
-                    _mm512_cmpgt_epu64_mask(
-                        own,
-                        _mm512_loadu_si512(sorted.as_ptr().add(first + 8 * i).cast()),
-                    )
-                    .count_ones() as usize
-                };
-                let above = first + (0..vectors).map(below).sum::<usize>();
-                *slot = (2 * above + usize::from(*sorted.get_unchecked(above) == word)) as u16;
+            let (mut above, mut equal) = (first, 0);
+            for i in 0..vectors {
+                // SAFETY: the descent has led to `width` of the splitters.
+                let splitters =
+                    unsafe { _mm512_loadu_si512(sorted.as_ptr().add(first + 8 * i).cast()) };
+                above += _mm512_cmpgt_epu64_mask(own, splitters).count_ones() as usize;
+                equal |= _mm512_cmpeq_epu64_mask(own, splitters);
             }
+            *slot = (2 * above + usize::from(equal != 0)) as u16;
         }
     };
     match width / 8 {

@@ -409,7 +409,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         let follows = code == K::CODE && depth < TIE;
         let place = if follows { self.set.windows.after(frame.place) } else { Place::STRING };
         if range.len() <= GROUP {
-            self.pool.add_tied(range, depth, place);
+            self.pool.add_tied::<K>(range, depth, place);
         } else {
             // After a relative word, the next load probes whether the long prefixes are over.
             let stalled = range.len() > frame.len as usize / 4 * 3 || code == Code::Relative;
@@ -432,7 +432,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             let shared = self.words[side][range.clone()].iter().map(covers).min().unwrap_or(0);
             self.set.order[range.clone()].copy_from_slice(&self.ids[side][range.clone()]);
             if range.len() > 1 {
-                self.pool.add_tied(range, frame.depth + shared, Place::STRING);
+                self.pool.add_tied::<K>(range, frame.depth + shared, Place::STRING);
             }
         }
     }

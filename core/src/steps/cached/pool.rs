@@ -33,6 +33,20 @@ struct Group {
     stalls: u16,
 }
 
+/// Where a tie's words come from. Each source has its own loop, so no branch has to tell them apart.
+const STRINGS: usize = 0;
+const WINDOWS: usize = 1;
+const RANKS: usize = 2;
+const SOURCES: usize = 3;
+
+impl Group {
+    #[inline(always)]
+    fn source<K: Keys>(&self) -> usize {
+        WINDOWS * usize::from(self.place != Place::STRING)
+            + RANKS * usize::from(K::STABLE && self.depth == TIE)
+    }
+}
+
 pub(super) struct PoolMemory<'w> {
     words: Stack<'w, u64>,
     ids: Stack<'w, u32>,
@@ -42,7 +56,7 @@ pub(super) struct PoolMemory<'w> {
     sorted: Stack<'w, u64>,
     slots: Stack<'w, u16>,
     counts: Stack<'w, u8>,
-    ties: Stack<'w, Group>,
+    ties: [Stack<'w, Group>; SOURCES],
 }
 
 /// The entries needed for a set of `len`. One split adds up to three groups to a pool that was
@@ -64,7 +78,7 @@ impl<'w> PoolMemory<'w> {
             sorted: arena.stack(capacity),
             slots: arena.stack(capacity),
             counts: arena.stack(capacity),
-            ties: arena.stack(capacity / 2),
+            ties: core::array::from_fn(|_| arena.stack(capacity / 2)),
         }
     }
 
@@ -72,7 +86,7 @@ impl<'w> PoolMemory<'w> {
     #[inline]
     pub(super) fn pool(&mut self, kernels: Kernels, len: usize) -> Pool<'_, 'w> {
         let capacity = capacity(len);
-        self.ties.clear();
+        self.ties.iter_mut().for_each(Stack::clear);
         Pool {
             kernels,
             words: self.words.grow(capacity, 0),
@@ -106,8 +120,8 @@ pub(super) struct Pool<'a, 'w> {
     slots: &'a mut [u16],
     /// The entries in each slot.
     counts: &'a mut [u8],
-    /// Groups that wait for words. Their ids are in the result.
-    ties: &'a mut Stack<'w, Group>,
+    /// Groups that wait for words, by where those come from. Their ids are in the result.
+    ties: &'a mut [Stack<'w, Group>; SOURCES],
     len: usize,
     /// The strings in `ties`.
     tied: usize,
@@ -139,9 +153,10 @@ impl Pool<'_, '_> {
 
     /// Adds a group of two or more whose ids are in the result.
     #[inline(always)]
-    pub(super) fn add_tied(&mut self, at: Range<usize>, depth: usize, place: Place) {
+    pub(super) fn add_tied<K: Keys>(&mut self, at: Range<usize>, depth: usize, place: Place) {
         self.tied += at.len();
-        self.ties.push(group(at, depth, place));
+        let tie = group(at, depth, place);
+        self.ties[tie.source::<K>()].push(tie);
     }
 
     #[inline(always)]
@@ -177,13 +192,14 @@ impl Pool<'_, '_> {
             let (parent, len) = (self.groups[span_base(self.spans[slot])], self.counts[slot]);
             let equal = K::STABLE && K::CODE.ends(self.sorted[slot]);
             let follows = !equal && !(K::STABLE && parent.depth >= TIE);
-            self.ties.push(Group {
+            let tie = Group {
                 depth: if equal { TIE } else { parent.depth + K::CODE.width() },
                 place: if follows { set.windows.after(parent.place) } else { Place::STRING },
                 start: self.shifts[slot].wrapping_add(slot as u32),
                 len,
                 stalls: (parent.stalls + 1) * u16::from(len == parent.len),
-            });
+            };
+            self.ties[tie.source::<K>()].push(tie);
             tied += usize::from(len);
         }
         (self.len, self.tied) = (0, tied);
@@ -194,22 +210,11 @@ impl Pool<'_, '_> {
     fn load_ties<K: Keys>(&mut self, set: &mut Set<K>, pulse: &mut Pulse) -> Result<(), Stopped> {
         let Set { keys, items, .. } = *set;
         if K::STABLE {
-            self.load_some(
-                set.order,
-                |tie| tie.depth == TIE,
-                |id, _| keys.word(&items[id as usize], TIE),
-            );
+            self.load_from(RANKS, set.order, |id, _| keys.word(&items[id as usize], TIE));
         }
-        if set.windows.loads.is_some() {
-            self.load_some(
-                set.order,
-                |tie| tie.place != Place::STRING,
-                |id, tie| set.windows.word(id, tie.place),
-            );
-        }
+        self.load_from(WINDOWS, set.order, |id, tie| set.windows.word(id, tie.place));
         let first = self.len;
-        for i in 0..self.ties.len() {
-            let mut tie = self.ties[i];
+        while let Some(mut tie) = self.ties[STRINGS].pop() {
             let ids = &set.order[tie.start as usize..];
             if tie.stalls >= PATIENCE {
                 /// Bounds the work between two polls.
@@ -222,7 +227,6 @@ impl Pool<'_, '_> {
             }
             self.enter(tie, ids);
         }
-        self.ties.clear();
         let (ids, spans) = (&self.ids[first..self.len], &self.spans[first..self.len]);
         let (words, groups) = (&mut self.words[first..self.len], &*self.groups);
         // SAFETY: only indices of `ids` are asked for. Each such entry has the id of an item,
@@ -235,23 +239,11 @@ impl Pool<'_, '_> {
         Ok(())
     }
 
-    /// Enters the ties that are `chosen`, whose words `word` gives without a visit to a string. In a
-    /// loop of their own, no branch has to tell them from the others.
+    /// Enters the ties of a source that needs no visit to a string.
     #[inline(always)]
-    fn load_some(
-        &mut self,
-        order: &[u32],
-        chosen: impl Fn(&Group) -> bool,
-        word: impl Fn(u32, &Group) -> u64,
-    ) {
-        let mut others = 0;
-        for i in 0..self.ties.len() {
-            self.ties.swap(others, i);
-            others += usize::from(!chosen(&self.ties[others]));
-        }
+    fn load_from(&mut self, source: usize, order: &[u32], word: impl Fn(u32, &Group) -> u64) {
         let first = self.len;
-        for _ in others..self.ties.len() {
-            let Some(tie) = self.ties.pop() else { break };
+        while let Some(tie) = self.ties[source].pop() {
             self.enter(tie, &order[tie.start as usize..]);
         }
         let entries = self.ids[first..].iter().zip(&self.spans[first..]);
