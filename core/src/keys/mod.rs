@@ -163,6 +163,28 @@ pub(crate) fn load_words<'a, K: Keys<Item: 'a>>(
     }
 }
 
+/// Like [`load_words`]. If there are `loads`, also gives each index and its window to `keep`.
+#[inline(always)]
+pub(crate) fn load_windows<'a, K: Keys<Item: 'a>>(
+    (keys, loads): (&K, Option<MaskedLoads>),
+    out: &mut [u64],
+    known: usize,
+    at: impl Fn(usize) -> (&'a K::Item, usize),
+    mut keep: impl FnMut(usize, Window),
+) {
+    let Some(loads) = loads else { return load_words(keys, out, known, at) };
+    for (i, word) in out.iter_mut().enumerate() {
+        if i + LOOKAHEAD < known {
+            let (item, depth) = at(i + LOOKAHEAD);
+            keys.prefetch(item, depth);
+        }
+        let (item, depth) = at(i);
+        let window = keys.window(loads, item, depth);
+        *word = window[0];
+        keep(i, window);
+    }
+}
+
 /// `Keys::bytes` of a string of known length.
 #[inline(always)]
 pub(crate) fn piece(string: &[u8], depth: usize, most: usize) -> &[u8] {

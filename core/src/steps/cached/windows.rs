@@ -1,6 +1,6 @@
 //! Loads the in-cache sorter's words, and keeps those that follow for when they are needed.
 
-use crate::keys::{Keys, LOOKAHEAD, WINDOW, Window, load_words};
+use crate::keys::{Keys, LOOKAHEAD, WINDOW, Window, load_windows};
 use crate::platform::arch::MaskedLoads;
 
 /// The index in a window of a range's words.
@@ -42,20 +42,10 @@ impl Windows<'_> {
         (words, ids): (&mut [u64], &[u32]),
         at: impl Fn(usize) -> (&'a K::Item, usize),
     ) {
-        let len = words.len();
-        let prefetch = |i: usize| {
-            let (item, depth) = at(i);
-            keys.prefetch(item, depth);
-        };
-        (0..len.min(LOOKAHEAD)).for_each(prefetch);
-        let Some(loads) = self.loads else { return load_words(keys, words, len, at) };
-        for (i, (word, &id)) in words.iter_mut().zip(ids).enumerate() {
-            if i + LOOKAHEAD < len {
-                prefetch(i + LOOKAHEAD);
-            }
-            let (item, depth) = at(i);
-            let window = keys.window(loads, item, depth);
-            (*word, self.windows[id as usize]) = (window[0], window);
-        }
+        let (len, ids) = (words.len(), &ids[..words.len()]);
+        (0..len.min(LOOKAHEAD)).map(&at).for_each(|(item, depth)| keys.prefetch(item, depth));
+        load_windows((keys, self.loads), words, len, at, |i, window| {
+            self.windows[ids[i] as usize] = window
+        });
     }
 }

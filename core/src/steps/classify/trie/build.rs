@@ -4,7 +4,7 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 
 use super::{NODE, Node, Trie};
-use crate::keys::{Code, Keys, LOOKAHEAD, common_prefix_of_all, load_words, relative_word};
+use crate::keys::{Code, Keys, LOOKAHEAD, WINDOW, common_prefix_of_all, load_words, relative_word};
 use crate::platform::arch::Kernels;
 use crate::platform::{Arena, Stack};
 use crate::steps::classify::splitters::{Sample, draw, next_run};
@@ -150,6 +150,10 @@ impl<'w> TrieMemory<'w> {
                     stride,
                     pulse,
                 )?);
+                let place = (self.nodes[visit.node].place + 1) % WINDOW as u8;
+                if let Some(node @ Node { prefix_len: 0, .. }) = self.nodes.last_mut() {
+                    node.place = place;
+                }
             } else {
                 self.targets[2 * at + 1] = self.add(Bucket::equality(depth, code.ends(word)));
             }
@@ -260,6 +264,7 @@ impl<'w> TrieMemory<'w> {
             prefix_start: prefix_start as u32,
             prefix_len: prefix_len as u32,
             tree: Tree::new(base, size),
+            place: 0,
             below,
             above: 0,
         });

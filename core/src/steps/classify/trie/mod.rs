@@ -14,8 +14,8 @@ pub(crate) use build::{Shape, TrieMemory};
 
 use super::tree::{Descent, Forest, LANES, Tree};
 use super::{BATCH, Batch, Bucket, Classifier, jump};
-use crate::keys::{Code, Keys, LOOKAHEAD, load_words, relative_word};
-use crate::platform::arch::Kernels;
+use crate::keys::{Code, Keys, LOOKAHEAD, WINDOW, Window, load_windows, load_words, relative_word};
+use crate::platform::arch::{Kernels, MaskedLoads};
 
 /// Marks a target that is a node, not a bucket.
 const NODE: u16 = 1 << 15;
@@ -28,10 +28,17 @@ struct Node {
     prefix_start: u32,
     prefix_len: u32,
     tree: Tree,
-
+    /// The index of its words in the window of a string that has come down to it.
+    place: u8,
     /// The buckets of the strings that lack the prefix.
     below: u16,
     above: u16,
+}
+
+/// For each string of a batch, the window from the last visit to it, if there are `loads`.
+struct Windows<'a> {
+    loads: Option<MaskedLoads>,
+    windows: &'a mut [Window],
 }
 
 pub(crate) struct Trie<'a> {
@@ -146,11 +153,13 @@ impl Trie<'_> {
         &self,
         keys: &K,
         batch: &Batch<K::Item>,
+        Windows { loads, windows }: Windows,
         targets: &mut [u16; BATCH],
     ) -> usize {
         let (root, items, len) = (self.nodes[0], batch.items, batch.oracle.len());
         assert!(len <= items.len().min(BATCH));
         let mut words = [0; BATCH];
+        let keep = |i: usize, window| windows[i] = window;
         let mut read = 0;
         if !batch.words.is_empty() {
             words[..len].copy_from_slice(batch.words);
@@ -163,7 +172,7 @@ impl Trie<'_> {
         } else if root.prefix_len == 0 {
             // SAFETY: only indices below `len` or `items.len()` are asked for.
             let at = |i: usize| (unsafe { items.get_unchecked(i) }, root.depth);
-            load_words(keys, &mut words[..len], items.len(), at);
+            load_windows((keys, loads), &mut words[..len], items.len(), at, keep);
         } else {
             let start = root.depth - root.prefix_len as usize;
             let mut strays = [None; BATCH];
@@ -179,7 +188,7 @@ impl Trie<'_> {
             let at = |i: usize| {
                 (&items[i], if strays[i % BATCH].is_none() { root.depth } else { start })
             };
-            load_words(keys, &mut words[..len], 0, at);
+            load_windows((keys, loads), &mut words[..len], 0, at, keep);
             read = len * root.prefix_len as usize;
             if any {
                 self.descend_root(&words, len, targets);
@@ -200,6 +209,7 @@ impl Trie<'_> {
         &self,
         keys: &K,
         items: &[K::Item],
+        Windows { loads, windows }: Windows,
         targets: &mut [u16; BATCH],
     ) -> usize {
         // Of each string still on its way: its index, and its node's depth and tree.
@@ -225,6 +235,12 @@ impl Trie<'_> {
                 }
                 let to = kept % BATCH;
                 (active[to], depths[to], trees[to]) = (i as u8, node.depth, node.tree);
+                if let Some(loads) = loads {
+                    if node.place == 0 {
+                        windows[i] = keys.window(loads, &items[i], node.depth);
+                    }
+                    words[to] = windows[i][usize::from(node.place) % WINDOW];
+                }
                 height = height.max(node.tree.height);
                 kept += 1;
             }
@@ -237,7 +253,9 @@ impl Trie<'_> {
                     *depths.get_unchecked(at),
                 )
             };
-            load_words(keys, &mut words[..kept], 0, at);
+            if loads.is_none() {
+                load_words(keys, &mut words[..kept], 0, at);
+            }
             self.descend_each(&trees, height, (&words, kept), &mut found);
             count = 0;
             for (at, &target) in found[..kept].iter().enumerate() {
@@ -261,9 +279,18 @@ impl<K: Keys> Classifier<K> for Trie<'_> {
 
     fn classify(&self, keys: &K, batch: Batch<K::Item>) -> usize {
         let (mut targets, len) = ([0; BATCH], batch.oracle.len());
-        let mut read = self.classify_root(keys, &batch, &mut targets);
+        // Windows pay only where strings go on below the root.
+        let loads = self.kernels.masked_loads().filter(|_| self.nodes.len() > 1);
+        let windows: &mut [Window] =
+            if loads.is_some() { &mut [[0; WINDOW]; BATCH] } else { &mut [] };
+        let mut read = self.classify_root(keys, &batch, Windows { loads, windows }, &mut targets);
         if self.nodes.len() > 1 {
-            read += self.classify_below(keys, &batch.items[..len], &mut targets);
+            read += self.classify_below(
+                keys,
+                &batch.items[..len],
+                Windows { loads, windows },
+                &mut targets,
+            );
         }
         batch.oracle.copy_from_slice(&targets[..len]);
         read
