@@ -4,9 +4,10 @@ use core::cmp::Ordering;
 use core::ffi::c_char;
 use core::slice;
 
+use super::window::REACH;
 use super::{Code, Keys, LANES};
 use crate::Error;
-use crate::platform::prefetch_string;
+use crate::platform::prefetch;
 
 /// A `char *` that may cross threads.
 #[derive(Clone, Copy)]
@@ -91,7 +92,8 @@ impl Keys for CStrings {
 
     #[inline(always)]
     fn prefetch(&self, item: &CPointer, depth: usize) {
-        prefetch_string(item.0.wrapping_add(depth));
+        prefetch(item.0.wrapping_add(depth));
+        prefetch(item.0.wrapping_add(depth + REACH - 1));
     }
 
     #[inline]

@@ -1,8 +1,9 @@
 //! Loads words in [`Code::Counted`](super::Code::Counted), and reads no byte outside the string.
 
 use super::LANES;
+use super::window::REACH;
 use crate::platform::arch::{Kernels, MaskedLoads, select};
-use crate::platform::{prefetch, prefetch_string};
+use crate::platform::prefetch;
 
 /// The way that this CPU loads the word of a string of known length.
 #[derive(Clone, Copy)]
@@ -58,14 +59,10 @@ impl Loader {
     #[inline(always)]
     pub(super) fn prefetch(self, string: &[u8], depth: usize) {
         let start = string.as_ptr().wrapping_add(depth);
-        match self.0 {
-            Some(_) => prefetch_string(start),
-            // Near the string's end, `long_word` starts before `depth`.
-            None => {
-                prefetch(start.wrapping_sub(depth.min(7)));
-                prefetch(start.wrapping_add(24));
-            }
-        }
+        // Near the string's end, `long_word` starts before `depth`.
+        let back = depth.min(7 * usize::from(self.0.is_none()));
+        prefetch(start.wrapping_sub(back));
+        prefetch(start.wrapping_add(REACH - 1));
     }
 }
 

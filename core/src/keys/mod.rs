@@ -94,7 +94,8 @@ pub(crate) trait Keys: Sync {
         mismatch(a, b)
     }
 
-    /// Starts fetching the bytes at `depth` into the cache.
+    /// Starts fetching a window's bytes at `depth` into the cache. A line that is not asked for costs
+    /// a whole miss; asking twice for one costs almost nothing.
     fn prefetch(&self, item: &Self::Item, depth: usize);
 
     /// The order of two strings that share `depth` bytes.
@@ -188,7 +189,7 @@ pub(crate) fn load_windows<'a, K: Keys<Item: 'a>>(
 /// `Keys::bytes` of a string of known length.
 #[inline(always)]
 pub(crate) fn piece(string: &[u8], depth: usize, most: usize) -> &[u8] {
-    let rest = string.get(depth..).unwrap_or_default();
+    let rest = &string[depth.min(string.len())..];
     &rest[..most.min(rest.len())]
 }
 

@@ -104,15 +104,33 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
         let (mut any_null, mut edges) = (false, [0; PACKED + 1]);
         for (order, first) in order.chunks_mut(PACKED).zip((first..).step_by(PACKED)) {
             let edges = &mut edges[..=order.len()];
-            if self.selection.given || !self.column.edges(first, edges) {
+            let has_edges = !self.selection.given && self.column.edges(first, edges);
+            if !(has_edges && self.pack_edges(order, first, edges)) {
                 any_null |= self.pack_each(order, first);
-                continue;
-            }
-            for (i, (item, edges)) in order.iter_mut().zip(edges.windows(2)).enumerate() {
-                *item = self.item(first + i, edges[0]..edges[1]).to_be();
             }
         }
         any_null
+    }
+
+    /// Returns whether the keys lie in the buffer. If not, `order` is garbage.
+    #[inline(always)]
+    fn pack_edges(&self, order: &mut [u64], first: usize, edges: &[usize]) -> bool {
+        let mut rank = self.rank.with(self.mirror(first));
+        let step = if self.selection.descending {
+            self.rank.with(1).wrapping_neg()
+        } else {
+            self.rank.with(1)
+        };
+        // An edge out of order, or beyond any buffer, sets the top bit here.
+        let mut signs = edges[0];
+        for (item, edges) in order.iter_mut().zip(edges.windows(2)) {
+            let len = edges[1].wrapping_sub(edges[0]);
+            signs |= len | edges[1];
+            *item = (rank | self.length.with(len.min(self.length.mask as usize)) | edges[0] as u64)
+                .to_be();
+            rank = rank.wrapping_add(step);
+        }
+        signs.cast_signed() >= 0 && edges[order.len()] <= self.buffer.len()
     }
 
     #[inline(never)]

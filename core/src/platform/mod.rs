@@ -26,6 +26,9 @@ impl<F: FnMut()> Drop for Finally<F> {
 
 /// Asks for the cache line at `address`. Any address will do: a prefetch is no read, and
 /// never faults.
+///
+/// On x86-64 the line goes to L2, which has room for more misses at once than L1. That makes a gather
+/// nearly twice as fast on Zen 4.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {
     #[cfg(all(target_arch = "x86_64", not(miri)))]
@@ -41,12 +44,4 @@ pub(crate) fn prefetch<T>(address: *const T) {
             options(nostack, readonly, preserves_flags));
     }
     let _ = address;
-}
-
-/// Asks for the start of a string, and for the next cache line if the first few words reach it.
-/// A line that is not asked for costs a whole miss; asking twice for one costs almost nothing.
-#[inline(always)]
-pub(crate) fn prefetch_string<T>(start: *const T) {
-    prefetch(start);
-    prefetch(start.wrapping_byte_add(31));
 }
