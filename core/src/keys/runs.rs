@@ -133,7 +133,7 @@ impl<T: AsRef<[u8]>> Block for Run<'_, T> {
         /// Keys are fetched this many at once, so that their misses overlap: one alone stalls the
         /// CPU until its page is found. More would crowd the cache when there are hundreds of runs.
         const BATCH: usize = 4;
-        if index % BATCH != 0 {
+        if !index.is_multiple_of(BATCH) {
             return;
         }
         let ahead = index + 1;

@@ -5,8 +5,9 @@ use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use crate::keys::{Keys, load_words};
 
-/// The most items for insertion sort. It needs no set-up, but a mispredicted branch an item.
-pub(crate) const MOST: usize = 12;
+/// The most items for insertion sort. It needs no set-up, but a mispredicted branch an item, and
+/// its moves grow with the square of their number.
+pub(crate) const MOST: usize = 24;
 
 /// Sorts up to `MOST` items that share `depth` bytes.
 pub(crate) fn sort<K: Keys>(

@@ -32,7 +32,7 @@ pub(crate) const ALGORITHMS: [Algorithm; 8] = [
 /// Thresholds at which a few hundred strings reach every path.
 pub(crate) const TINY: Tuning = Tuning {
     cached: 100,
-    radix_cached: 20,
+    radix_cached: 40,
     bucket: 8,
     splitters: 15,
     oversampling: 2,

@@ -180,6 +180,15 @@ impl Column for Nullable<'_> {
         let all = self.values.buffer();
         &all[..all.len() - all.len() / 8]
     }
+
+    /// Every third answer has an edge far outside any buffer.
+    fn edges(&self, first: usize, edges: &mut [usize]) -> bool {
+        self.values.edges(first, edges);
+        if (first + edges.len()).is_multiple_of(3) {
+            edges[(edges.len() - 1) / 2] = usize::MAX >> (first % 5);
+        }
+        !self.nulls[first..][..edges.len() - 1].contains(&true)
+    }
 }
 
 #[test]

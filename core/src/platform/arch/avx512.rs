@@ -23,29 +23,29 @@ pub(super) unsafe fn partition(
     // SAFETY: as for AVX2, with eight pairs to a vector.
     unsafe {
         let pivot = _mm512_set1_epi64(pivot as i64);
+        // Pairs are packed to the front, and those above are then turned round.
         let (back, back_ids) =
             (_mm512_set_epi64(0, 1, 2, 3, 4, 5, 6, 7), _mm256_set_epi32(0, 1, 2, 3, 4, 5, 6, 7));
         let load = |i: usize| {
             (_mm512_loadu_si512(words.add(i).cast()), _mm256_loadu_si256(ids.add(i).cast()))
         };
         let mut split = |(word, id), valid: u8| {
+            let pack_words = |lanes| _mm512_mask_compress_epi64(word, lanes, word);
+            let pack_ids = |lanes| _mm256_mask_compress_epi32(id, lanes, id);
             let below = _mm512_mask_cmplt_epu64_mask(valid, word, pivot);
             let over = _mm512_mask_cmpgt_epu64_mask(valid, word, pivot);
             let tied = _mm512_mask_cmpeq_epu64_mask(valid, word, pivot);
-            _mm512_storeu_si512(
-                words.add(low).cast(),
-                _mm512_mask_compress_epi64(word, below, word),
-            );
-            _mm256_storeu_si256(ids.add(low).cast(), _mm256_mask_compress_epi32(id, below, id));
+            _mm512_storeu_si512(words.add(low).cast(), pack_words(below));
+            _mm256_storeu_si256(ids.add(low).cast(), pack_ids(below));
             _mm512_storeu_si512(
                 above_words.add(high - 8).cast(),
-                _mm512_permutexvar_epi64(back, _mm512_mask_compress_epi64(word, over, word)),
+                _mm512_permutexvar_epi64(back, pack_words(over)),
             );
             _mm256_storeu_si256(
                 above_ids.add(high - 8).cast(),
-                _mm256_permutexvar_epi32(back_ids, _mm256_mask_compress_epi32(id, over, id)),
+                _mm256_permutexvar_epi32(back_ids, pack_ids(over)),
             );
-            _mm256_storeu_si256(equal.add(same).cast(), _mm256_mask_compress_epi32(id, tied, id));
+            _mm256_storeu_si256(equal.add(same).cast(), pack_ids(tied));
             low += below.count_ones() as usize;
             high -= over.count_ones() as usize;
             same += tied.count_ones() as usize;
@@ -83,8 +83,10 @@ pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
     }
 }
 
+/// Descends the tree's top in registers, and then compares each word with all splitters below.
+///
 /// # Safety
-/// The CPU has the features. `sorted` is a power of two long, and 8 at least; `levels` is no shorter.
+/// The CPU has the features. The rest is as for `Kernels::search`, with 8 splitters at least.
 #[target_feature(enable = "avx512f,avx512vl,avx512dq,bmi2,popcnt")]
 pub(super) unsafe fn search(sorted: &[u64], levels: &[u64], words: &[u64], slots: &mut [u16]) {
     /// The levels that are held in registers, where eight words descend at once.

@@ -1,4 +1,4 @@
-//! The in-cache sorter's inner loops, in one version for each instruction set.
+//! The sorters' inner loops, in one version for each instruction set.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

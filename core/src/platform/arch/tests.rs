@@ -88,3 +88,31 @@ fn count_below_counts_the_smaller_numbers() {
         }
     }
 }
+
+#[test]
+fn search_finds_each_slot() {
+    let mut rng = random();
+    for height in (0..=11u32).cycle().take(120) {
+        let mut sorted: Vec<_> = (0..rng.usize(..1 << height)).map(|_| rng.u64(..)).collect();
+        sorted.sort_unstable();
+        sorted.resize(1 << height, u64::MAX);
+        let node = |index: usize| {
+            let gap = sorted.len() >> index.ilog2();
+            sorted[(index - (1 << index.ilog2())) * gap + gap / 2 - 1]
+        };
+        let levels: Vec<_> = [0].into_iter().chain((1..sorted.len()).map(node)).collect();
+        let mut near = || sorted[rng.usize(..sorted.len())].wrapping_add_signed(rng.i64(-1..=1));
+        let words: Vec<_> = (0..64).map(|_| near()).collect();
+        let slot = |word: &u64| {
+            let above = sorted.partition_point(|splitter| splitter < word);
+            (2 * above + usize::from(sorted[above] == *word)) as u16
+        };
+        for kernels in all_kernels() {
+            let mut slots = [0; 64];
+            // SAFETY: the arrays have been made as it requires.
+            let searched = unsafe { kernels.search(&sorted, &levels, &words, &mut slots) };
+            assert_eq!(searched, kernels.masked_loads().is_some() && height >= 3);
+            assert!(!searched || words.iter().map(slot).eq(slots), "height {height}");
+        }
+    }
+}

@@ -270,11 +270,11 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         if frame.code.is_none() {
             frame.code = Some(self.load(frame, pulse)?);
         }
-        if frame.len as usize >= LEAST_SPREAD && !frame.poor {
-            if let Some(digit) = Digit::choose(&self.words[usize::from(frame.side)][frame.range()])
-            {
-                return self.spread(frame, &digit, pulse);
-            }
+        if frame.len as usize >= LEAST_SPREAD
+            && !frame.poor
+            && let Some(digit) = Digit::choose(&self.words[usize::from(frame.side)][frame.range()])
+        {
+            return self.spread(frame, &digit, pulse);
         }
         // Going on with one part keeps its frame in registers.
         loop {

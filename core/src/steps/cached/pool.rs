@@ -191,10 +191,14 @@ impl Pool<'_, '_> {
             let slot = usize::from(slot);
             let (parent, len) = (self.groups[span_base(self.spans[slot])], self.counts[slot]);
             let equal = K::STABLE && K::CODE.ends(self.sorted[slot]);
-            let follows = !equal && !(K::STABLE && parent.depth >= TIE);
+            let depth = if equal { TIE } else { parent.depth + K::CODE.width() };
             let tie = Group {
-                depth: if equal { TIE } else { parent.depth + K::CODE.width() },
-                place: if follows { set.windows.after(parent.place) } else { Place::STRING },
+                depth,
+                place: if K::STABLE && depth >= TIE {
+                    Place::STRING
+                } else {
+                    set.windows.after(parent.place)
+                },
                 start: self.shifts[slot].wrapping_add(slot as u32),
                 len,
                 stalls: (parent.stalls + 1) * u16::from(len == parent.len),

@@ -45,7 +45,7 @@ impl Windows<'_> {
         let (len, ids) = (words.len(), &ids[..words.len()]);
         (0..len.min(LOOKAHEAD)).map(&at).for_each(|(item, depth)| keys.prefetch(item, depth));
         load_windows((keys, self.loads), words, len, at, |i, window| {
-            self.windows[ids[i] as usize] = window
+            self.windows[ids[i] as usize] = window;
         });
     }
 }
