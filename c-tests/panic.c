@@ -1,4 +1,4 @@
-/* For a build of the library that panics when it loads a word with a bell character in it. */
+/* For a build of the library that panics when it reads a bell character. */
 #include "pool.h"
 
 int main(void) {

@@ -6,7 +6,7 @@ use super::Options;
 use crate::platform::{Allocation, own_allocator};
 
 /// A workspace up to this size lies on the stack, which must also suit callers with only 64 KiB.
-const ON_STACK: usize = 16 << 10;
+const ON_STACK: usize = 24 << 10;
 
 /// Calls `work` with the best method for which there is memory, and that memory. `choose` gives
 /// the best method within a limit, and the bytes that it needs; for a limit of 0, those are 0.

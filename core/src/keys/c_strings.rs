@@ -40,10 +40,15 @@ impl CStrings {
 unsafe fn next_byte(cursor: &mut *const c_char) -> u8 {
     // SAFETY: the caller's promise.
     let byte = unsafe { cursor.read() } as u8;
-    #[cfg(pss_inject_panic)]
-    assert_ne!(byte, 7, "this build, made for one test, panics at a bell");
+    inject_panic(&[byte]);
     *cursor = cursor.wrapping_add(usize::from(byte != 0));
     byte
+}
+
+#[inline(always)]
+fn inject_panic(read: &[u8]) {
+    let panics = cfg!(pss_inject_panic) && read.contains(&7);
+    assert!(!panics, "this build, made for one test, panics at a bell");
 }
 
 impl Keys for CStrings {
@@ -78,10 +83,12 @@ impl Keys for CStrings {
     #[inline(always)]
     fn bytes<'a>(&'a self, item: &'a CPointer, depth: usize, most: usize) -> &'a [u8] {
         // SAFETY: `depth` is inside the string (see `Keys`), and `strnlen` stops at the NUL.
-        unsafe {
+        let bytes = unsafe {
             let start = item.0.add(depth);
             slice::from_raw_parts(start.cast(), libc::strnlen(start, most))
-        }
+        };
+        inject_panic(bytes);
+        bytes
     }
 
     #[inline(always)]
