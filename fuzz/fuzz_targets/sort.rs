@@ -61,6 +61,7 @@ impl Case {
         Tuning {
             cached: a * (1 + j % 3),
             radix_cached: b,
+            windowed: a + b,
             bucket: c,
             splitters: 1 + d / 4,
             oversampling: 1 + e % 5,

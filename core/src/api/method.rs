@@ -66,8 +66,9 @@ impl<'a> Request<'a> {
             return (Method::InPlace, 0);
         }
         if threads == 1 && count <= tuning.alone(algorithm) {
-            let size =
-                Arena::measure(|arena| _ = CachedSorter::<T>::carve(arena, count, lcp, kernels));
+            let size = Arena::measure(|arena| {
+                _ = CachedSorter::<T>::carve(arena, (count, count), lcp, kernels);
+            });
             if size <= limit {
                 return (Method::Cached, size);
             }
@@ -117,7 +118,7 @@ impl<'a> Request<'a> {
             }
             Method::Cached => Some(CachedSorter::carve(
                 &mut Arena::new(workspace),
-                self.count,
+                (self.count, self.count),
                 self.lcp,
                 self.kernels,
             )),

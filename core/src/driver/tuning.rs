@@ -11,6 +11,9 @@ pub struct Tuning {
     /// The same for radix sort, which is to stay a radix sort: below this, going through 257
     /// buckets costs more than the strings do.
     pub radix_cached: usize,
+    /// The largest of its sets that gets windows. They spare visits to the strings, but nearly
+    /// double its memory, so under a limit they shrink first.
+    pub windowed: usize,
     /// The size of bucket that a step aims for. Smaller buckets are sorted faster, in a nearer
     /// cache; more of them slow the distribution.
     pub bucket: usize,
@@ -42,6 +45,7 @@ impl Tuning {
     pub const DEFAULT: Self = Self {
         cached: 1 << 16,
         radix_cached: 256,
+        windowed: 1 << 17,
         bucket: 1 << 12,
         splitters: 511,
         oversampling: 8,
@@ -80,6 +84,7 @@ impl Tuning {
         let halve = |size: usize, least: usize| (size >> times).max(least.min(size));
         Self {
             cached: halve(self.cached, 256),
+            windowed: self.windowed.min(self.cached >> times >> times),
             bucket: halve(self.bucket, 64),
             // A second step costs more than small blocks do, so the first halving keeps the splitters.
             splitters: (self.splitters >> times.saturating_sub(1)).max(self.splitters.min(15)),

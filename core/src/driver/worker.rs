@@ -65,10 +65,11 @@ impl<'w, T> Worker<'w, T> {
             if leads { (plan.count, plan.buckets) } else { (plan.large, 0) };
         let buckets = plan.sequential_buckets(largest).max(large_buckets);
         let sets = arena.stack(plan.stack_height() + large_buckets);
+        let windowed = plan.cached.min(plan.tuning.windowed);
         Self {
             stepper: Stepper::carve(arena, plan, largest, buckets),
             stack: Levels { sets, bottom: 0, level: 0 },
-            cached: CachedSorter::carve(arena, plan.cached, plan.lcp, plan.kernels),
+            cached: CachedSorter::carve(arena, (plan.cached, windowed), plan.lcp, plan.kernels),
             stats: Stats::default(),
         }
     }

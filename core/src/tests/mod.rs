@@ -33,6 +33,7 @@ pub(crate) const ALGORITHMS: [Algorithm; 8] = [
 pub(crate) const TINY: Tuning = Tuning {
     cached: 100,
     radix_cached: 40,
+    windowed: 80,
     bucket: 8,
     splitters: 15,
     oversampling: 2,

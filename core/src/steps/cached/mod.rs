@@ -94,11 +94,12 @@ pub(crate) struct Input<'a, T> {
 }
 
 impl<'w, T> CachedSorter<'w, T> {
-    /// Memory for sets of up to `capacity` items, which must fit in 32 bits.
+    /// Memory for sets of up to `capacity` items, which must fit in 32 bits. Sets of up to
+    /// `windowed` items get windows.
     #[inline]
     pub(crate) fn carve(
         arena: &mut Arena<'w>,
-        capacity: usize,
+        (capacity, windowed): (usize, usize),
         lcp: bool,
         kernels: Kernels,
     ) -> Self {
@@ -109,7 +110,7 @@ impl<'w, T> CachedSorter<'w, T> {
             words: [arena.stack(padded), arena.stack(padded)],
             ids: [arena.stack(padded), arena.stack(padded)],
             order: arena.stack(padded),
-            windows: arena.stack(kernels.masked_loads().map_or(0, |_| capacity)),
+            windows: arena.stack(kernels.masked_loads().map_or(0, |_| windowed)),
             first_words: arena.stack(if lcp { capacity } else { 0 }),
             moved: arena.uninit(capacity),
             ends: arena.stack(capacity.min(1 << spread::MOST_BITS)),
@@ -131,7 +132,8 @@ impl<'w, T> CachedSorter<'w, T> {
         let Input { items, depth, words, lcp } = input;
         let len = items.len();
         self.frames.clear();
-        let loads = self.kernels.masked_loads();
+        let fits = len <= self.windows.len() + self.windows.room();
+        let loads = self.kernels.masked_loads().filter(|_| fits);
         let windows = self.windows.grow(loads.map_or(0, |_| len), [0; WINDOW]);
         let mut run = Run {
             kernels: self.kernels,
