@@ -77,7 +77,8 @@ impl TextColumn {
         python.current_dir(&folder).env("POLARS_MAX_THREADS", threads.to_string());
         python.args(["-c", include_str!("engines.py"), engine, &threads.to_string()]);
         let output = python.output().context("cannot run python3")?;
-        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        ensure!(output.status.success(), "python3 ended with {}: {complaint}", output.status);
         let printed = String::from_utf8(output.stdout)?;
         let (seconds, extra_bytes) = printed.trim().split_once(' ').context("no figures")?;
         let order = fs::read(folder.path().join("order"))?;

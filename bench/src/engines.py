@@ -38,6 +38,7 @@ def prepare_duckdb(column: Any, threads: int) -> Prepared:
     import duckdb
 
     database = duckdb.connect(config={"threads": threads})
+    database.execute("SET enable_progress_bar = false")  # It would be printed among the figures.
     database.register("source", pa.table({"id": np.arange(len(column)), "key": column}))
     database.execute("CREATE TABLE input AS FROM source")
     return (
