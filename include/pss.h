@@ -437,7 +437,7 @@ typedef struct pss_options {
      */
     void *pool_context;
     /**
-     * If not NULL, is called about every millisecond or more often, on the calling thread only.
+     * If not NULL, is called every few milliseconds or more often, on the calling thread only.
      * `done` is a rough figure that rises from 0 towards 1. Returning anything but 0 cancels the
      * call. A short call never polls it.
      */

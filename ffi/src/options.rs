@@ -108,7 +108,7 @@ pub struct pss_options {
     >,
     /// Passed to `submit`.
     pub pool_context: *mut c_void,
-    /// If not NULL, is called about every millisecond or more often, on the calling thread only.
+    /// If not NULL, is called every few milliseconds or more often, on the calling thread only.
     /// `done` is a rough figure that rises from 0 towards 1. Returning anything but 0 cancels the
     /// call. A short call never polls it.
     pub progress: Option<unsafe extern "C" fn(context: *mut c_void, done: f64) -> c_int>,

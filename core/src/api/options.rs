@@ -203,7 +203,7 @@ impl<'a> Options<'a> {
         self
     }
 
-    /// A function that the calling thread calls about every millisecond or more often, with the
+    /// A function that the calling thread calls every few milliseconds or more often, with the
     /// share of the work that is done: a rough figure that rises from 0 towards 1. `Break` stops
     /// the sort with [`Error::Cancelled`](crate::Error::Cancelled). A short sort never calls it.
     ///
