@@ -11,8 +11,8 @@ pub struct Tuning {
     /// The same for radix sort, which is to stay a radix sort: below this, going through 257
     /// buckets costs more than the strings do.
     pub radix_cached: usize,
-    /// The largest of its sets that gets windows. They spare visits to the strings, but nearly
-    /// double its memory, so under a limit they shrink first.
+    /// The largest set that gets windows. They spare visits to the strings, but nearly double the
+    /// in-cache sorter's memory, so under a limit they shrink first.
     pub windowed: usize,
     /// The size of bucket that a step aims for. Smaller buckets are sorted faster, in a nearer
     /// cache; more of them slow the distribution.
