@@ -90,7 +90,7 @@ fn sort_rows<C: Column + ?Sized>(
         let in_front = |i: usize| column.key(rows.row(items[i])).is_none() == nulls_first;
         Ok((0..len).fold(0, |chosen, i| chosen | u64::from(in_front(i)) << i))
     };
-    let request = Request::new(count, !arrays.lcp.is_empty(), &options);
+    let request = Request::new(count, &options);
     watch(count, options.progress.take(), |pulse| {
         with_workspace(
             &mut options,

@@ -82,7 +82,7 @@ pub(super) fn sort_unstable<K: Keys>(
                 ..Stats::default()
             });
         }
-        let request = Request::new(count, !arrays.lcp.is_empty(), options);
+        let request = Request::new(count, options);
         with_workspace(
             options,
             |limit| request.choose::<K::Item>(limit),
@@ -122,7 +122,7 @@ fn sort_stable<K: Keys>(
 ) -> Result<Stats, Error> {
     let (items, count, wanted) = (arrays.items, arrays.items.len(), options.wanted());
     let keys = Stable(Folded { keys: Numbered(&folded.keys), folds: folded.folds });
-    let request = Request::new(count, !arrays.lcp.is_empty(), options);
+    let request = Request::new(count, options);
     let sort = |method, workspace: &mut [MaybeUninit<u8>], pulse: &mut Pulse| {
         let workspace_bytes = workspace.len();
         let (own, workspace) = workspace.split_at_mut(numbered_size::<K::Item>(count));

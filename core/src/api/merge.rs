@@ -68,7 +68,7 @@ pub unsafe fn merge_raw_slices(
 pub fn merge_workspace_size(runs: usize, options: &Options) -> usize {
     choose(
         runs.min(MOST_RUNS),
-        Request::new(usize::MAX, false, options).threads,
+        Request::new(usize::MAX, options).threads,
         options.memory_limit,
     )
     .1
@@ -106,7 +106,7 @@ fn merge_checked<T: AsRef<[u8]> + Copy + Send + Sync>(
     }
     let origins = output(options.origins.take(), total)?;
     let output = Output { arrays: arrays(out, lcp, &mut options)?, origins };
-    let (request, descending) = (Request::new(total, false, &options), options.descending);
+    let (request, descending) = (Request::new(total, &options), options.descending);
     let check = |crew: &dyn Crew, pulse: &mut Pulse| {
         runs.iter().map(Run::items).try_for_each(|items| match items.len() {
             0..=PIECE => {

@@ -34,13 +34,12 @@ pub(super) struct Request<'a> {
     pub(super) threads: usize,
     pub(super) pool: &'a dyn Threads,
     algorithm: Algorithm,
-    lcp: bool,
     kernels: Kernels,
     tuning: &'a Tuning,
 }
 
 impl<'a> Request<'a> {
-    pub(super) fn new(count: usize, lcp: bool, options: &Options<'a>) -> Self {
+    pub(super) fn new(count: usize, options: &Options<'a>) -> Self {
         let useful = (count / options.tuning.per_thread).clamp(1, MOST_PARTS);
         let threads = match options.threads {
             _ if useful == 1 || options.pool.is_none() && !cfg!(feature = "std") => 1,
@@ -53,7 +52,6 @@ impl<'a> Request<'a> {
             threads,
             pool: options.pool.unwrap_or(&OwnThreads),
             algorithm: options.algorithm,
-            lcp,
             kernels: options.kernels(),
             tuning: options.tuning,
         }
@@ -61,13 +59,13 @@ impl<'a> Request<'a> {
 
     /// The fastest method that needs at most `limit` bytes, and how many it needs.
     pub(super) fn choose<T>(&self, mut limit: usize) -> (Method, usize) {
-        let Self { count, mut threads, mut algorithm, lcp, kernels, tuning, .. } = *self;
+        let Self { count, mut threads, mut algorithm, kernels, tuning, .. } = *self;
         if algorithm == Algorithm::Mkqs || count <= insertion::MOST {
             return (Method::InPlace, 0);
         }
         if threads == 1 && count <= tuning.alone(algorithm) {
             let size = Arena::measure(|arena| {
-                _ = CachedSorter::<T>::carve(arena, (count, count), lcp, kernels);
+                _ = CachedSorter::<T>::carve(arena, (count, count), kernels);
             });
             if size <= limit {
                 return (Method::Cached, size);
@@ -87,7 +85,7 @@ impl<'a> Request<'a> {
             for halvings in 0..=most_halvings {
                 let tuning = tuning.scaled(count).halved(halvings);
                 let plan =
-                    Plan::new(algorithm, (count, size_of::<T>()), threads, (lcp, kernels), tuning);
+                    Plan::new(algorithm, (count, size_of::<T>()), threads, kernels, tuning);
                 let size = driver::workspace_size::<T>(&plan);
                 if size <= limit.min(isize::MAX as usize) {
                     return (Method::Jobs(plan), size);
@@ -119,7 +117,6 @@ impl<'a> Request<'a> {
             Method::Cached => Some(CachedSorter::carve(
                 &mut Arena::new(workspace),
                 (self.count, self.count),
-                self.lcp,
                 self.kernels,
             )),
             Method::InPlace => None,

@@ -126,11 +126,11 @@ pub fn argsort_workspace_size(count: usize, options: &Options) -> usize {
 }
 
 fn wanted_size<T>(count: usize, options: &Options, numbered: bool) -> usize {
-    let size = |lcp| match (Request::new(count, lcp, options), numbered) {
-        (request, true) => in_place::choose_stable::<T>(&request, options.memory_limit).1,
-        (request, false) => request.choose::<T>(options.memory_limit).1,
-    };
-    size(false).max(size(true))
+    let request = Request::new(count, options);
+    match numbered {
+        true => in_place::choose_stable::<T>(&request, options.memory_limit).1,
+        false => request.choose::<T>(options.memory_limit).1,
+    }
 }
 
 /// Gathers the arrays of a call, and checks their lengths.

@@ -13,8 +13,6 @@ pub(crate) struct Plan {
     pub(crate) count: usize,
     pub(crate) threads: usize,
     pub(crate) kernels: Kernels,
-    /// Whether an LCP array is wanted.
-    pub(super) lcp: bool,
     pub(super) tuning: Tuning,
     /// Sets of this size or more are split by the whole team.
     pub(super) large: usize,
@@ -32,7 +30,7 @@ impl Plan {
         algorithm: Algorithm,
         (count, item_size): (usize, usize),
         threads: usize,
-        (lcp, kernels): (bool, Kernels),
+        kernels: Kernels,
         tuning: Tuning,
     ) -> Self {
         let mut plan = Self {
@@ -40,7 +38,6 @@ impl Plan {
             count,
             threads,
             kernels,
-            lcp,
             tuning,
             // The paper has n/p. Half of that also halves the longest step that one thread takes
             // alone, in which it cannot share.

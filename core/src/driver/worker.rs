@@ -69,7 +69,7 @@ impl<'w, T> Worker<'w, T> {
         Self {
             stepper: Stepper::carve(arena, plan, largest, buckets),
             stack: Levels { sets, bottom: 0, level: 0 },
-            cached: CachedSorter::carve(arena, (plan.cached, windowed), plan.lcp, plan.kernels),
+            cached: CachedSorter::carve(arena, (plan.cached, windowed), plan.kernels),
             stats: Stats::default(),
         }
     }

@@ -60,18 +60,20 @@ impl Lcp<'_> {
         }
     }
 
-    /// Makes the entries that were opened at `depth` exact, but for entry 0, without reading a
-    /// string. `word` gives the word at that depth of each result.
-    pub(crate) fn close_at(&mut self, depth: usize, code: Code, word: impl Fn(usize) -> u64) {
-        let mut open = [0; BATCH];
-        for (batch, entries) in
-            self.0.get_mut(1..).unwrap_or_default().chunks_mut(BATCH).enumerate()
-        {
-            let count = list(entries, &mut open, |entry| entry == depth | OPEN);
-            for i in open[..count].iter().map(|&i| usize::from(i)) {
-                let before = batch * BATCH + i;
-                entries[i] = depth + code.common(word(before), word(before + 1));
-            }
+    /// Results `index - 1` and `index` will have these different words at `depth`.
+    #[inline(always)]
+    pub(crate) fn between(&mut self, index: usize, (depth, code): (usize, Code), [a, b]: [u64; 2]) {
+        let shared = depth + code.common(a, b);
+        self.exact(index, if code == Code::Relative { shared | OPEN } else { shared });
+    }
+
+    /// Like `between`, for any words from the two results' buckets of a radix step. They part at the
+    /// same bit as the results' own. But if the first has ended before that bit, others need not.
+    #[inline(always)]
+    pub(crate) fn between_digits(&mut self, index: usize, at: (usize, Code), [a, b]: [u64; 2]) {
+        match at.1.covers(a) >= (a ^ b).leading_zeros() as usize / 8 && at.1 != Code::Relative {
+            true => self.between(index, at, [a, b]),
+            false => self.open(index, at.0),
         }
     }
 
@@ -109,7 +111,7 @@ pub(crate) fn close<K: Keys>(
     for (batch, entries) in entries.chunks_mut(BATCH).enumerate() {
         let items = &items[batch * BATCH..];
         let any = entries.iter().fold(0, |all, entry| all | entry) & OPEN != 0;
-        let count = if any { list(entries, &mut open, |entry| entry & OPEN != 0) } else { 0 };
+        let count = if any { list_open(entries, &mut open) } else { 0 };
         // The two neighbours of each open entry take turns.
         let at = |turn: usize| {
             let i = usize::from(open[turn / 2 % BATCH]);
@@ -130,13 +132,13 @@ pub(crate) fn close<K: Keys>(
     Ok(())
 }
 
-/// Lists the indices of the `wanted` ones among up to `BATCH` entries, without a branch.
+/// Lists the indices of the open ones among up to `BATCH` entries, without a branch.
 #[inline(always)]
-fn list(entries: &[usize], indices: &mut [u8; BATCH], wanted: impl Fn(usize) -> bool) -> usize {
+fn list_open(entries: &[usize], indices: &mut [u8; BATCH]) -> usize {
     let mut count = 0;
     for (i, &entry) in entries.iter().enumerate() {
         indices[count % BATCH] = i as u8;
-        count += usize::from(wanted(entry));
+        count += usize::from(entry & OPEN != 0);
     }
     count
 }

@@ -65,6 +65,23 @@ pub(super) unsafe fn partition(
 
 /// # Safety
 /// The CPU has the features.
+#[target_feature(enable = "avx512f")]
+pub(super) unsafe fn nearest(words: &[u64], pivot: u64) -> [u64; 2] {
+    let (pivot, mut under, mut over) =
+        (_mm512_set1_epi64(pivot as i64), _mm512_setzero_si512(), _mm512_set1_epi64(-1));
+    let mut take = |words: &[u64; 8]| {
+        // SAFETY: eight words are a vector.
+        let words = unsafe { _mm512_loadu_si512(words.as_ptr().cast()) };
+        under = _mm512_mask_max_epu64(under, _mm512_cmplt_epu64_mask(words, pivot), under, words);
+        over = _mm512_mask_min_epu64(over, _mm512_cmpgt_epu64_mask(words, pivot), over, words);
+    };
+    words.last_chunk().into_iter().for_each(&mut take);
+    words[..words.len() - 1].as_chunks().0.iter().for_each(take);
+    [_mm512_reduce_max_epu64(under), _mm512_reduce_min_epu64(over)]
+}
+
+/// # Safety
+/// The CPU has the features.
 #[target_feature(enable = "avx512f,avx512bw,bmi2,popcnt")]
 pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
     for ((&word, &span), slot) in words.iter().zip(spans).zip(slots) {

@@ -104,6 +104,18 @@ impl Kernels {
         }
     }
 
+    /// The largest word below `pivot` and the smallest above it, or garbage where there is none.
+    /// There are more than `GROUP` words.
+    #[inline]
+    pub(crate) fn nearest(self, words: &[u64], pivot: u64) -> [u64; 2] {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `self` proves the CPU features.
+            Level::Avx512 => unsafe { avx512::nearest(words, pivot) },
+            _ => portable::nearest(words, pivot),
+        }
+    }
+
     /// For each word, writes its group's first index plus the number of smaller words in the
     /// group. `words` has `GROUP` more elements than `spans`, of any value.
     #[inline]

@@ -29,6 +29,15 @@ pub(super) unsafe fn partition(
     (low, high - low)
 }
 
+pub(super) fn nearest(words: &[u64], pivot: u64) -> [u64; 2] {
+    // A word on the other side wraps round, and so seems further away than any on this side.
+    let (under, over) = (pivot.wrapping_sub(1), pivot.wrapping_add(1));
+    let (down, up) = words.iter().fold((u64::MAX, u64::MAX), |(down, up), &word| {
+        (down.min(under.wrapping_sub(word)), up.min(word.wrapping_sub(over)))
+    });
+    [under.wrapping_sub(down), over.wrapping_add(up)]
+}
+
 pub(super) fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
     let mut next = 0;
     while let Some(&span) = spans.get(next) {

@@ -49,6 +49,22 @@ fn partition_splits_three_ways() {
 }
 
 #[test]
+fn nearest_finds_the_pivots_neighbours() {
+    let mut rng = random();
+    for len in (GROUP + 1..100).cycle().take(1000) {
+        let mut words = words(&mut rng, len + 1);
+        let (pivot, lone) = (words.pop().unwrap(), rng.usize(..len));
+        words[lone] = pivot.wrapping_add_signed(rng.i64(-9..9));
+        let side = |side| words.iter().copied().filter(move |word| word.cmp(&pivot) as i8 == side);
+        for kernels in all_kernels() {
+            let [under, over] = kernels.nearest(&words, pivot);
+            assert!(side(-1).max().is_none_or(|word| word == under), "{kernels:?}");
+            assert!(side(1).min().is_none_or(|word| word == over), "{kernels:?}");
+        }
+    }
+}
+
+#[test]
 fn rank_counts_the_smaller_words_of_the_group() {
     let mut rng = random();
     for _ in 0..300 {

@@ -60,6 +60,12 @@ impl Frame {
         self.start as usize..self.start as usize + self.len as usize
     }
 
+    /// The depth and the code of its words.
+    #[inline(always)]
+    fn meaning<K: Keys>(&self) -> (usize, Code) {
+        (self.depth, self.code.unwrap_or(K::CODE))
+    }
+
     #[inline(always)]
     fn fresh(range: Range<usize>, depth: usize, place: Place, stalled: bool) -> Self {
         let (start, len, budget) =
@@ -75,8 +81,6 @@ pub(crate) struct CachedSorter<'w, T> {
     ids: [Stack<'w, u32>; 2],
     order: Stack<'w, u32>,
     windows: Stack<'w, Window>,
-    /// For the LCP array: the first word of each item.
-    first_words: Stack<'w, u64>,
     moved: &'w mut [MaybeUninit<T>],
     ends: Stack<'w, u32>,
     frames: Stack<'w, Frame>,
@@ -100,7 +104,6 @@ impl<'w, T> CachedSorter<'w, T> {
     pub(crate) fn carve(
         arena: &mut Arena<'w>,
         (capacity, windowed): (usize, usize),
-        lcp: bool,
         kernels: Kernels,
     ) -> Self {
         assert!(u32::try_from(capacity).is_ok(), "too many items for 32-bit item numbers");
@@ -111,7 +114,6 @@ impl<'w, T> CachedSorter<'w, T> {
             ids: [arena.stack(padded), arena.stack(padded)],
             order: arena.stack(padded),
             windows: arena.stack(kernels.masked_loads().map_or(0, |_| windowed)),
-            first_words: arena.stack(if lcp { capacity } else { 0 }),
             moved: arena.uninit(capacity),
             ends: arena.stack(capacity.min(1 << spread::MOST_BITS)),
             // Frames are disjoint, and each is larger than a group.
@@ -122,6 +124,7 @@ impl<'w, T> CachedSorter<'w, T> {
 
     /// Sorts `input`, or pauses when `should_pause` approves of the size of the oldest waiting
     /// range. Returns the ranges that are left to sort; everything else is then in place.
+    /// A few entries of the LCP array may stay open.
     pub(crate) fn sort<K: Keys<Item = T>>(
         &mut self,
         keys: &K,
@@ -152,7 +155,6 @@ impl<'w, T> CachedSorter<'w, T> {
         };
         run.begin(depth, words, pulse)?;
         if run.set.lcp.is_wanted() {
-            self.first_words.grow(len, 0).copy_from_slice(&run.words[0][..len]);
             // Fetching the entries in order is far cheaper than missing each when it is written.
             run.set.lcp.equal(0..len, 0);
         }
@@ -165,7 +167,7 @@ impl<'w, T> CachedSorter<'w, T> {
             }
         }
         run.end(pulse)?;
-        let Set { order, mut lcp, .. } = run.set;
+        let order = run.set.order;
         let moved = &mut self.moved[..len];
         // SAFETY: `order[..len]` is a permutation of `0..len`: it began as one, and ids were
         // only moved. So each item is copied out once and back once, and nothing here panics.
@@ -174,10 +176,6 @@ impl<'w, T> CachedSorter<'w, T> {
                 slot.write(items.as_ptr().add(id as usize).read());
             }
             ptr::copy_nonoverlapping(moved.as_ptr().cast(), items.as_mut_ptr(), len);
-        }
-        if self.frames.is_empty() {
-            lcp.close_at(depth, K::CODE, |i| self.first_words[order[i] as usize]);
-            lcp.close(keys, items, pulse)?;
         }
         Ok(&self.frames)
     }
@@ -347,8 +345,9 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         let mut start = frame.start;
         for part in 0..=parts {
             let len = frame.start + self.ends[part] - start;
-            if part > 0 {
-                self.set.lcp.open(start as usize, frame.depth);
+            if part > 0 && self.set.lcp.is_wanted() {
+                let words = &self.words[usize::from(1 - frame.side)][start as usize - 1..];
+                self.set.lcp.between_digits(start as usize, frame.meaning::<K>(), [words[0], words[1]]);
             }
             self.keep(Frame {
                 start,
@@ -373,6 +372,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             0 => midpoint(from.words),
             _ => pivot(from.words.len(), |i| from.words[i]),
         };
+        let nearest = self.set.lcp.is_wanted().then(|| self.kernels.nearest(from.words, pivot));
         let (below, equal) =
             self.kernels.partition(from, above, &mut self.set.order[start..end], pivot);
         let (low, high) = (start + below, start + below + equal);
@@ -380,9 +380,12 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             1 => self.set.order[low] = self.set.order[start],
             _ => self.set.order.copy_within(start..start + equal, low),
         }
-        if self.set.lcp.is_wanted() {
-            for edge in [low, high].into_iter().filter(|&edge| start < edge && edge < end) {
-                self.set.lcp.open(edge, frame.depth);
+        if let Some([under, over]) = nearest {
+            let (last, first) = if equal > 0 { (pivot, pivot) } else { (under, over) };
+            for (edge, words) in [(low, [under, first]), (high, [last, over])] {
+                if start < edge && edge < end {
+                    self.set.lcp.between(edge, frame.meaning::<K>(), words);
+                }
             }
         }
 
@@ -401,8 +404,8 @@ impl<K: Keys> Run<'_, '_, '_, K> {
     /// Schedules the part of `frame` whose words all are `word`. Its ids are in `order`.
     #[inline(always)]
     fn equal(&mut self, frame: &Frame, range: Range<usize>, word: u64) {
-        let code = frame.code.unwrap_or(K::CODE);
-        let mut depth = frame.depth + code.covers(word);
+        let (mut depth, code) = frame.meaning::<K>();
+        depth += code.covers(word);
         if code.ends(word) {
             self.set.lcp.equal(range.clone(), depth);
             let Some(tie) = after_equal::<K>(depth) else { return };

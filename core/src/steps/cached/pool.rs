@@ -4,6 +4,7 @@
 //! and each round runs flat loops over all their strings: load a word, count the smaller words in
 //! its group, place it. Strings that tie form a group of the next round.
 
+use core::hint::select_unpredictable;
 use core::ops::Range;
 
 use super::Set;
@@ -295,8 +296,9 @@ impl Pool<'_, '_> {
         for (i, ((&word, &span), shift)) in entries.enumerate() {
             let shared = groups[span_base(span)].depth + K::CODE.common(before, word);
             // The first entry of a group is not this group's to know, and goes nowhere.
-            let targets = [&mut lcp[shift.wrapping_add(i as u32) as usize], &mut nowhere];
-            *targets[usize::from((i == span_base(span)) | (K::STABLE && shared >= TIE))] = shared;
+            let skips = (i == span_base(span)) | (K::STABLE && shared >= TIE);
+            let entry = &mut lcp[shift.wrapping_add(i as u32) as usize];
+            *select_unpredictable(skips, &mut nowhere, entry) = shared;
             before = word;
         }
     }
