@@ -66,12 +66,7 @@ pub unsafe fn merge_raw_slices(
 /// The size of [workspace](Options::workspace) with which `runs` runs of any length are merged as
 /// `options` ask.
 pub fn merge_workspace_size(runs: usize, options: &Options) -> usize {
-    choose(
-        runs.min(MOST_RUNS),
-        Request::new(usize::MAX, options).threads,
-        options.memory_limit,
-    )
-    .1
+    choose(runs.min(MOST_RUNS), Request::new(usize::MAX, options).threads, options.memory_limit).1
 }
 
 /// Refuses what no merge can honour.

@@ -84,8 +84,7 @@ impl<'a> Request<'a> {
             };
             for halvings in 0..=most_halvings {
                 let tuning = tuning.scaled(count).halved(halvings);
-                let plan =
-                    Plan::new(algorithm, (count, size_of::<T>()), threads, kernels, tuning);
+                let plan = Plan::new(algorithm, (count, size_of::<T>()), threads, kernels, tuning);
                 let size = driver::workspace_size::<T>(&plan);
                 if size <= limit.min(isize::MAX as usize) {
                     return (Method::Jobs(plan), size);

@@ -122,9 +122,7 @@ fn a_set_above_the_in_cache_limit_is_split_first() {
 #[cfg(target_pointer_width = "64")]
 #[should_panic = "item numbers"]
 fn a_threshold_too_large_for_item_numbers_is_caught() {
-    Arena::measure(|arena| {
-        _ = CachedSorter::<u8>::carve(arena, (1 << 32, 0), Kernels::PORTABLE)
-    });
+    Arena::measure(|arena| _ = CachedSorter::<u8>::carve(arena, (1 << 32, 0), Kernels::PORTABLE));
 }
 
 #[test]

@@ -9,11 +9,12 @@ const _: () = assert!(GROUP == 16, "a group is two vectors");
 /// # Safety
 /// The CPU has the features. All five arrays have the same length, of at least 16.
 #[target_feature(enable = "avx512f,avx512vl,avx512dq,bmi2,popcnt")]
-pub(super) unsafe fn partition(
+pub(super) unsafe fn partition<const NEAREST: bool>(
     from: Pairs,
     above: Pairs,
     equal: &mut [u32],
     pivot: u64,
+    nearest: &mut [u64; 2],
 ) -> (usize, usize) {
     let len = from.words.len();
     let (words, ids) = (from.words.as_mut_ptr(), from.ids.as_mut_ptr());
@@ -29,6 +30,7 @@ pub(super) unsafe fn partition(
         let load = |i: usize| {
             (_mm512_loadu_si512(words.add(i).cast()), _mm256_loadu_si256(ids.add(i).cast()))
         };
+        let (mut most, mut least) = (_mm512_setzero_si512(), _mm512_set1_epi64(-1));
         let mut split = |(word, id), valid: u8| {
             let pack_words = |lanes| _mm512_mask_compress_epi64(word, lanes, word);
             let pack_ids = |lanes| _mm256_mask_compress_epi32(id, lanes, id);
@@ -46,6 +48,10 @@ pub(super) unsafe fn partition(
                 _mm256_permutexvar_epi32(back_ids, pack_ids(over)),
             );
             _mm256_storeu_si256(equal.add(same).cast(), pack_ids(tied));
+            if NEAREST {
+                most = _mm512_mask_max_epu64(most, below, most, word);
+                least = _mm512_mask_min_epu64(least, over, least, word);
+            }
             low += below.count_ones() as usize;
             high -= over.count_ones() as usize;
             same += tied.count_ones() as usize;
@@ -59,25 +65,45 @@ pub(super) unsafe fn partition(
             split(load(i), u8::MAX);
             i += 8;
         }
+        if NEAREST {
+            *nearest = [_mm512_reduce_max_epu64(most), _mm512_reduce_min_epu64(least)];
+        }
     }
     (low, same)
 }
 
 /// # Safety
 /// The CPU has the features.
-#[target_feature(enable = "avx512f")]
-pub(super) unsafe fn nearest(words: &[u64], pivot: u64) -> [u64; 2] {
-    let (pivot, mut under, mut over) =
-        (_mm512_set1_epi64(pivot as i64), _mm512_setzero_si512(), _mm512_set1_epi64(-1));
-    let mut take = |words: &[u64; 8]| {
-        // SAFETY: eight words are a vector.
-        let words = unsafe { _mm512_loadu_si512(words.as_ptr().cast()) };
-        under = _mm512_mask_max_epu64(under, _mm512_cmplt_epu64_mask(words, pivot), under, words);
-        over = _mm512_mask_min_epu64(over, _mm512_cmpgt_epu64_mask(words, pivot), over, words);
-    };
-    words.last_chunk().into_iter().for_each(&mut take);
-    words[..words.len() - 1].as_chunks().0.iter().for_each(take);
-    [_mm512_reduce_max_epu64(under), _mm512_reduce_min_epu64(over)]
+#[cfg(target_pointer_width = "64")]
+#[target_feature(enable = "avx512f,avx512bw,avx512cd,bmi2")]
+pub(super) unsafe fn shared_bytes(
+    (words, counted): (&[u64], bool),
+    stretches: impl Iterator<Item = super::Stretch>,
+    out: &mut [usize],
+) {
+    for super::Stretch { base, len, to, depth } in stretches {
+        let (words, out) = (&words[base..][..=GROUP], &mut out[to..][..len]);
+        let wanted = _bzhi_u32(u32::MAX, len as u32) >> 1;
+        for half in [0, 8] {
+            // SAFETY: the loads lie in `words`, and the mask keeps the store inside `out`.
+            unsafe {
+                let load = |i: usize| _mm512_loadu_si512(words.as_ptr().add(half + i).cast());
+                let (before, differ) = (load(0), _mm512_xor_si512(load(0), load(1)));
+                let bytes = |marks| _mm512_srli_epi64::<3>(_mm512_lzcnt_epi64(marks));
+                let shared = if counted {
+                    let count = _mm512_min_epu8(before, _mm512_set1_epi64(7));
+                    _mm512_min_epu64(bytes(differ), count)
+                } else {
+                    bytes(_mm512_or_si512(differ, _mm512_subs_epu8(_mm512_set1_epi8(1), before)))
+                };
+                _mm512_mask_storeu_epi64(
+                    out.as_mut_ptr().wrapping_add(1 + half).cast(),
+                    (wanted >> half) as u8,
+                    _mm512_add_epi64(shared, _mm512_set1_epi64(depth as i64)),
+                );
+            }
+        }
+    }
 }
 
 /// # Safety

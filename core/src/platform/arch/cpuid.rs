@@ -15,7 +15,7 @@ pub(super) fn has_avx2() -> bool {
     features() & AVX2 != 0
 }
 
-/// Whether, beside those, AVX-512 F, DQ, BW and VL can be used.
+/// Whether, beside those, AVX-512 F, DQ, CD, BW and VL can be used.
 pub(super) fn has_avx512() -> bool {
     features() & AVX512 != 0
 }
@@ -39,7 +39,7 @@ fn cpuid(leaf: u32) -> CpuidResult {
 fn detect() -> u8 {
     const POPCNT_OSXSAVE_AVX: u32 = 1 << 23 | 1 << 27 | 1 << 28;
     const AVX2_BMI2: u32 = 1 << 5 | 1 << 8;
-    const AVX512_F_DQ_BW_VL: u32 = 1 << 16 | 1 << 17 | 1 << 30 | 1 << 31;
+    const AVX512_F_DQ_CD_BW_VL: u32 = 1 << 16 | 1 << 17 | 1 << 28 | 1 << 30 | 1 << 31;
     const XMM_YMM_STATE: u32 = 0b110;
     const MASK_ZMM_STATE: u32 = 0b1110_0000;
     let has = |bits: u32, wanted: u32| bits & wanted == wanted;
@@ -49,7 +49,7 @@ fn detect() -> u8 {
     // SAFETY: OSXSAVE says that XGETBV works.
     let saved_by_the_os = unsafe { _xgetbv(0) } as u32;
     let usable = |state: u32, wanted: u32| has(saved_by_the_os, state) && has(cpuid(7).ebx, wanted);
-    match (usable(XMM_YMM_STATE, AVX2_BMI2), usable(MASK_ZMM_STATE, AVX512_F_DQ_BW_VL)) {
+    match (usable(XMM_YMM_STATE, AVX2_BMI2), usable(MASK_ZMM_STATE, AVX512_F_DQ_CD_BW_VL)) {
         (false, _) => 0,
         (true, false) => AVX2,
         (true, true) => AVX2 | AVX512,
@@ -65,6 +65,7 @@ mod tests {
         let avx2 = detected!("avx2") && detected!("bmi2") && detected!("popcnt");
         let avx512 = detected!("avx512f")
             && detected!("avx512dq")
+            && detected!("avx512cd")
             && detected!("avx512bw")
             && detected!("avx512vl");
         assert_eq!((super::has_avx2(), super::has_avx512()), (avx2, avx2 && avx512));

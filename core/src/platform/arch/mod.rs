@@ -43,6 +43,14 @@ pub(crate) fn span_len(span: Span) -> usize {
     (span >> 16) as usize
 }
 
+/// From one to `GROUP` words in order, and where the results for them go.
+pub(crate) struct Stretch {
+    pub(crate) base: usize,
+    pub(crate) len: usize,
+    pub(crate) to: usize,
+    pub(crate) depth: usize,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Level {
     Portable,
@@ -80,40 +88,59 @@ impl Kernels {
     ///
     /// The pairs below end at the front of `from`, the pairs above at the back of `above`, and
     /// the ids of the equal ones at the front of `equal`. The rest of each array is garbage.
-    /// All five arrays have one length, which exceeds `GROUP`.
-    #[inline]
+    /// All five arrays have one length, which exceeds `GROUP`. `nearest` receives the largest word
+    /// below and the smallest above, or garbage where there is none.
+    #[inline(always)]
     pub(crate) fn partition(
         self,
         from: Pairs,
         above: Pairs,
         equal: &mut [u32],
         pivot: u64,
+        nearest: Option<&mut [u64; 2]>,
     ) -> (usize, usize) {
         let len = from.words.len();
         assert!(len > GROUP && from.ids.len() == len && equal.len() == len);
         assert!(above.words.len() == len && above.ids.len() == len);
         // SAFETY: the lengths are as the kernels require, and `self` proves the CPU features.
         unsafe {
-            match self.0 {
-                Level::Portable => portable::partition(from, above, equal, pivot),
-                #[cfg(target_arch = "x86_64")]
-                Level::Avx2 => avx2::partition(from, above, equal, pivot),
-                #[cfg(target_arch = "x86_64")]
-                Level::Avx512 => avx512::partition(from, above, equal, pivot),
+            #[cfg(target_arch = "x86_64")]
+            if self.0 == Level::Avx512 {
+                return match nearest {
+                    Some(nearest) => avx512::partition::<true>(from, above, equal, pivot, nearest),
+                    None => avx512::partition::<false>(from, above, equal, pivot, &mut [0; 2]),
+                };
             }
+            if let Some(nearest) = nearest {
+                *nearest = portable::nearest(from.words, pivot);
+            }
+            #[cfg(target_arch = "x86_64")]
+            if self.0 == Level::Avx2 {
+                return avx2::partition(from, above, equal, pivot);
+            }
+            portable::partition(from, above, equal, pivot)
         }
     }
 
-    /// The largest word below `pivot` and the smallest above it, or garbage where there is none.
-    /// There are more than `GROUP` words.
+    /// For each of `stretches`, and each of its words but the first, writes `depth` plus the leading
+    /// bytes that the word shares with the one before. With `counted`, those are no more than seven,
+    /// nor than the earlier word's last byte says; without, they end at a zero. Returns false if there
+    /// is no kernel for that. `words` has `GROUP` more elements than the stretches cover.
     #[inline]
-    pub(crate) fn nearest(self, words: &[u64], pivot: u64) -> [u64; 2] {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
+    pub(crate) fn shared_bytes(
+        self,
+        (words, counted): (&[u64], bool),
+        stretches: impl Iterator<Item = Stretch>,
+        out: &mut [usize],
+    ) -> bool {
+        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
+        if self.0 == Level::Avx512 {
             // SAFETY: `self` proves the CPU features.
-            Level::Avx512 => unsafe { avx512::nearest(words, pivot) },
-            _ => portable::nearest(words, pivot),
+            unsafe { avx512::shared_bytes((words, counted), stretches, out) };
+            return true;
         }
+        _ = (words, counted, stretches, out);
+        false
     }
 
     /// For each word, writes its group's first index plus the number of smaller words in the

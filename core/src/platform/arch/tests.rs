@@ -3,7 +3,8 @@
 use std::vec;
 use std::vec::Vec;
 
-use super::{GROUP, Kernels, MOST_COUNTED, Pairs, span};
+use super::{GROUP, Kernels, MOST_COUNTED, Pairs, Stretch, span};
+use crate::keys::Code;
 use crate::tests::random;
 
 fn all_kernels() -> Vec<Kernels> {
@@ -31,7 +32,8 @@ fn partition_splits_three_ways() {
                 (vec![0; len], vec![0; len], vec![0; len]);
             let from = Pairs { words: &mut words, ids: &mut ids };
             let above = Pairs { words: &mut high_words, ids: &mut high_ids };
-            let (below, same) = kernels.partition(from, above, &mut equal, pivot);
+            let mut nearest = rng.bool().then_some([0; 2]);
+            let (below, same) = kernels.partition(from, above, &mut equal, pivot, nearest.as_mut());
 
             let high = below + same..len;
             let parts = [&ids[..below], &equal[..same], &high_ids[high.clone()]];
@@ -42,6 +44,10 @@ fn partition_splits_three_ways() {
                     (0..len as u32).filter(|&i| original[i as usize].cmp(&pivot) as i8 == side);
                 assert!(part.into_iter().eq(wanted), "{kernels:?}, {len} words");
             }
+            if let Some([under, over]) = nearest {
+                assert!(words[..below].iter().max().is_none_or(|&word| word == under));
+                assert!(high_words[high.clone()].iter().min().is_none_or(|&word| word == over));
+            }
             assert!((0..below).all(|i| words[i] == original[ids[i] as usize]));
             assert!(high.into_iter().all(|i| high_words[i] == original[high_ids[i] as usize]));
         }
@@ -49,18 +55,26 @@ fn partition_splits_three_ways() {
 }
 
 #[test]
-fn nearest_finds_the_pivots_neighbours() {
+fn shared_bytes_agrees_with_the_codes() {
     let mut rng = random();
-    for len in (GROUP + 1..100).cycle().take(1000) {
-        let mut words = words(&mut rng, len + 1);
-        let (pivot, lone) = (words.pop().unwrap(), rng.usize(..len));
-        words[lone] = pivot.wrapping_add_signed(rng.i64(-9..9));
-        let side = |side| words.iter().copied().filter(move |word| word.cmp(&pivot) as i8 == side);
-        for kernels in all_kernels() {
-            let [under, over] = kernels.nearest(&words, pivot);
-            assert!(side(-1).max().is_none_or(|word| word == under), "{kernels:?}");
-            assert!(side(1).min().is_none_or(|word| word == over), "{kernels:?}");
-        }
+    for code in [Code::Terminated, Code::Counted].repeat(999) {
+        let len = rng.usize(1..=GROUP);
+        let mut word = |_| {
+            let (count, least) = (rng.usize(..=8), u8::from(code == Code::Terminated));
+            let mut bytes = [0; 8];
+            bytes[..count].fill_with(|| [least, 1, 1, 1, 0xff][rng.usize(..5)]);
+            bytes[7] = if code == Code::Counted { count as u8 } else { bytes[7] };
+            u64::from_be_bytes(bytes)
+        };
+        let mut words: Vec<_> = (0..2 + len + GROUP).map(&mut word).collect();
+        words[2..][..len].sort_unstable();
+        let (mut wanted, mut out) = ([0; GROUP + 5], [0; GROUP + 5]);
+        (1..len).for_each(|i| wanted[3 + i] = 40 + code.common(words[1 + i], words[2 + i]));
+        let stretches = [Stretch { base: 2, len, to: 3, depth: 40 }].into_iter();
+        let ran =
+            Kernels::best().shared_bytes((&words, code == Code::Counted), stretches, &mut out);
+        assert_eq!(ran, Kernels::best().masked_loads().is_some());
+        assert!(!ran || out == wanted, "{words:x?}");
     }
 }
 

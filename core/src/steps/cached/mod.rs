@@ -347,7 +347,11 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             let len = frame.start + self.ends[part] - start;
             if part > 0 && self.set.lcp.is_wanted() {
                 let words = &self.words[usize::from(1 - frame.side)][start as usize - 1..];
-                self.set.lcp.between_digits(start as usize, frame.meaning::<K>(), [words[0], words[1]]);
+                self.set.lcp.between_digits(
+                    start as usize,
+                    frame.meaning::<K>(),
+                    [words[0], words[1]],
+                );
             }
             self.keep(Frame {
                 start,
@@ -372,9 +376,10 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             0 => midpoint(from.words),
             _ => pivot(from.words.len(), |i| from.words[i]),
         };
-        let nearest = self.set.lcp.is_wanted().then(|| self.kernels.nearest(from.words, pivot));
+        let mut nearest = self.set.lcp.is_wanted().then_some([0; 2]);
+        let equal_ids = &mut self.set.order[start..end];
         let (below, equal) =
-            self.kernels.partition(from, above, &mut self.set.order[start..end], pivot);
+            self.kernels.partition(from, above, equal_ids, pivot, nearest.as_mut());
         let (low, high) = (start + below, start + below + equal);
         match equal {
             1 => self.set.order[low] = self.set.order[start],

@@ -9,8 +9,8 @@ use core::ops::Range;
 
 use super::Set;
 use super::windows::Place;
-use crate::keys::{Keys, TIE, common_prefix_of_all};
-use crate::platform::arch::{GROUP, Kernels, Span, span, span_base};
+use crate::keys::{Code, Keys, TIE, common_prefix_of_all};
+use crate::platform::arch::{GROUP, Kernels, Span, Stretch, span, span_base};
 use crate::platform::{Arena, Stack};
 use crate::steps::crew::{Pulse, Stopped};
 
@@ -291,6 +291,18 @@ impl Pool<'_, '_> {
     #[inline(never)]
     fn write_lcp<K: Keys>(&self, set: &mut Set<K>) {
         let (groups, lcp) = (&*self.groups, &mut *set.lcp.0);
+        let mut base = 0;
+        let stretches = core::iter::from_fn(|| {
+            let Group { depth, start, len, .. } = *groups[..self.len].get(base)?;
+            // Ranks have no part in the LCP array.
+            let told = if K::STABLE && depth >= TIE { 1 } else { len };
+            let stretch = Stretch { base, len: told.into(), to: start as usize, depth };
+            base += usize::from(len);
+            Some(stretch)
+        });
+        if self.kernels.shared_bytes((self.sorted, K::CODE == Code::Counted), stretches, lcp) {
+            return;
+        }
         let (mut before, mut nowhere) = (0, 0);
         let entries = self.sorted[..self.len].iter().zip(&*self.spans).zip(&*self.shifts);
         for (i, ((&word, &span), shift)) in entries.enumerate() {
