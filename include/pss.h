@@ -334,7 +334,7 @@ typedef struct pss_stats {
      */
     size_t cached_sorts;
     /**
-     * Sets sorted by insertion.
+     * Sets small enough for the base case.
      */
     size_t base_cases;
     /**

@@ -1,12 +1,13 @@
 //! The sorts.
 
 use std::ffi::{c_char, c_int, c_void};
-use std::ptr;
+
+use pss_core::Options;
 
 use crate::arguments::{array, optional};
 use crate::host;
 use crate::options::pss_options;
-use crate::status::{Failure, guard};
+use crate::status::{Failure, PSS_ERROR_THREADS, guard};
 
 /// Sorts `count` NUL-terminated strings, by moving the pointers.
 ///
@@ -21,9 +22,14 @@ pub unsafe extern "C" fn pss_sort(
     count: usize,
     threads: c_int,
 ) -> c_int {
-    let options = pss_options { threads, ..pss_options::zeroed() };
-    // SAFETY: the caller's promise.
-    guard(|| unsafe { sort_strings(strings, count, ptr::null_mut(), &options) })
+    // Going round `pss_options` spares a call of eight strings a tenth of its time.
+    guard(|| {
+        let threads = usize::try_from(threads).map_err(|_| Failure(PSS_ERROR_THREADS))?;
+        let options = Options::new().threads(threads);
+        // SAFETY: the caller's promise.
+        unsafe { pss_core::sort_c_strings(array(strings.cast(), count)?, None, options) }?;
+        Ok(())
+    })
 }
 
 /// Like `pss_sort`, with options.
@@ -41,22 +47,11 @@ pub unsafe extern "C" fn pss_sort_with(
     options: *const pss_options,
 ) -> c_int {
     // SAFETY: the caller's promise.
-    guard(|| unsafe { sort_strings(strings, count, lcp, &pss_options::read(options)?) })
-}
-
-/// # Safety
-/// As for `pss_sort_with`.
-unsafe fn sort_strings(
-    strings: *mut *mut c_char,
-    count: usize,
-    lcp: *mut usize,
-    options: &pss_options,
-) -> Result<(), Failure> {
-    // SAFETY: the caller's promise.
-    unsafe {
+    guard(|| unsafe {
+        let options = pss_options::read(options)?;
         let (strings, lcp) = (array(strings.cast(), count)?, optional(lcp, count)?);
-        host::call(options, count, |options| pss_core::sort_c_strings(strings, lcp, options))
-    }
+        host::call(&options, count, |options| pss_core::sort_c_strings(strings, lcp, options))
+    })
 }
 
 /// A key of known length, which may hold any byte.

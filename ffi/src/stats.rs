@@ -24,7 +24,7 @@ pub struct pss_stats {
     pub sequential_steps: usize,
     /// Sets sorted in the cache.
     pub cached_sorts: usize,
-    /// Sets sorted by insertion.
+    /// Sets small enough for the base case.
     pub base_cases: usize,
     /// Sets sorted by plain multikey quicksort.
     pub mkqs_sorts: usize,

@@ -11,9 +11,9 @@ use super::{Error, Options, Stats, arrays};
 use crate::driver::{Arrays, arrange, mark_groups};
 use crate::keys::{Folded, Keys, Numbered, NumberedItem, Stable};
 use crate::platform::{Arena, Finally, Shared};
-use crate::steps::crew::{Crew, Pulse, Solo};
+use crate::steps::crew::{Control, Crew, Pulse, Solo};
 use crate::steps::lcp::Lcp;
-use crate::steps::{insertion, rotations};
+use crate::steps::{few, rotations};
 
 /// Sorts with any options.
 #[inline]
@@ -59,8 +59,30 @@ fn check<K: Keys>(
 }
 
 /// `plain` checks the items, and `keys` orders them.
-#[inline]
+#[inline(always)]
 pub(super) fn sort_unstable<K: Keys>(
+    keys: &K,
+    plain: &impl Keys<Item = K::Item>,
+    arrays: Arrays<K::Item>,
+    options: &mut Options,
+) -> Result<Stats, Error> {
+    let (count, kernels) = (arrays.items.len(), options.kernels());
+    let is_plain = !options.descending && arrays.groups.is_empty() && options.progress.is_none();
+    if count > few::most(kernels) || !is_plain {
+        return sort_any(keys, plain, arrays, options);
+    }
+    // For a few strings, choosing a method would take longer than sorting them.
+    // SAFETY: the arrays are this call's.
+    let (items, lcp) = unsafe { (arrays.items.write(0..count), arrays.lcp.write_if_any(0..count)) };
+    plain.check(items)?;
+    Lcp(lcp).exact(0, 0);
+    let control = Control::new(count, false);
+    few::sort((keys, kernels), items, 0, Lcp(lcp), &mut Pulse::new(&control, None))?;
+    Ok(Stats { algorithm: options.algorithm, threads: 1, base_cases: 1, ..Stats::default() })
+}
+
+#[inline(never)]
+fn sort_any<K: Keys>(
     keys: &K,
     plain: &impl Keys<Item = K::Item>,
     arrays: Arrays<K::Item>,
@@ -68,20 +90,6 @@ pub(super) fn sort_unstable<K: Keys>(
 ) -> Result<Stats, Error> {
     let (count, wanted) = (arrays.items.len(), options.wanted());
     watch(count, options.progress.take(), |pulse| {
-        if count <= insertion::MOST && !wanted.descending && arrays.groups.is_empty() {
-            // SAFETY: the arrays are this call's.
-            let (items, lcp) =
-                unsafe { (arrays.items.write(0..count), arrays.lcp.write_if_any(0..count)) };
-            plain.check(items)?;
-            Lcp(lcp).exact(0, 0);
-            insertion::sort(keys, items, 0, Lcp(lcp), pulse)?;
-            return Ok(Stats {
-                algorithm: options.algorithm,
-                threads: 1,
-                base_cases: 1,
-                ..Stats::default()
-            });
-        }
         let request = Request::new(count, options);
         with_workspace(
             options,

@@ -10,7 +10,7 @@ use crate::platform::{Arena, cpus};
 use crate::scheduler::{OwnThreads, Threads};
 use crate::steps::cached::CachedSorter;
 use crate::steps::crew::{MOST_PARTS, Pulse};
-use crate::steps::insertion;
+use crate::steps::few;
 
 /// Unless told otherwise, `Auto` keeps within this many bytes a string, or `ALWAYS_ALLOWED`.
 /// Only the buffers of dozens of threads come near either.
@@ -60,7 +60,7 @@ impl<'a> Request<'a> {
     /// The fastest method that needs at most `limit` bytes, and how many it needs.
     pub(super) fn choose<T>(&self, mut limit: usize) -> (Method, usize) {
         let Self { count, mut threads, mut algorithm, kernels, tuning, .. } = *self;
-        if algorithm == Algorithm::Mkqs || count <= insertion::MOST {
+        if algorithm == Algorithm::Mkqs || count <= few::most(kernels) {
             return (Method::InPlace, 0);
         }
         if threads == 1 && count <= tuning.alone(algorithm) {
@@ -122,7 +122,7 @@ impl<'a> Request<'a> {
         };
         let stats =
             Stats { algorithm: self.algorithm, threads: 1, workspace_bytes, ..Stats::default() };
-        let mut alone = Alone { keys, arrays, cached, stats };
+        let mut alone = Alone { keys, arrays, cached, kernels: self.kernels, stats };
         script(&mut alone, pulse).map(|()| alone.stats)
     }
 }

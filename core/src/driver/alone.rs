@@ -4,10 +4,11 @@ use core::ops::Range;
 
 use super::{Arrays, Engine};
 use crate::keys::Keys;
+use crate::platform::arch::Kernels;
 use crate::steps::cached::{CachedSorter, Input};
 use crate::steps::crew::{Crew, Pulse, Solo, Stopped};
 use crate::steps::lcp::Lcp;
-use crate::steps::{insertion, mkqs, presorted};
+use crate::steps::{few, mkqs, presorted};
 use crate::{Algorithm, Stats};
 
 pub(crate) struct Alone<'a, 'w, K: Keys> {
@@ -16,6 +17,7 @@ pub(crate) struct Alone<'a, 'w, K: Keys> {
     pub(crate) arrays: Arrays<'a, K::Item>,
     /// Without this, it sorts in place.
     pub(crate) cached: Option<CachedSorter<'w, K::Item>>,
+    pub(crate) kernels: Kernels,
     pub(crate) stats: Stats,
 }
 
@@ -30,9 +32,9 @@ impl<K: Keys> Engine for Alone<'_, '_, K> {
         let (items, lcp) =
             unsafe { (arrays.items.write(range.clone()), arrays.lcp.write_if_any(range)) };
         let mut lcp = Lcp(lcp);
-        if items.len() <= insertion::MOST {
+        if items.len() <= few::most(self.kernels) {
             self.stats.base_cases += 1;
-            return insertion::sort(keys, items, 0, lcp, pulse);
+            return few::sort((keys, self.kernels), items, 0, lcp, pulse);
         }
         if self.stats.algorithm == Algorithm::Auto && presorted::sort(keys, items, &Solo, pulse)? {
             lcp.open_all(0);

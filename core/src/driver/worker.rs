@@ -7,7 +7,7 @@ use crate::keys::{Keys, TIE};
 use crate::platform::{Arena, Stack, probe};
 use crate::steps::cached::{CachedSorter, Input};
 use crate::steps::crew::{Pulse, Solo, Stopped};
-use crate::steps::{insertion, mkqs};
+use crate::steps::{few, mkqs};
 
 /// One thread's part of the workspace.
 #[repr(align(128))]
@@ -141,10 +141,10 @@ impl<'w, T> Worker<'w, T> {
             let lcp = sort.lcp(if set.depth < TIE { set.range() } else { 0..0 });
             (sort.items.write(set.range()), lcp, words)
         };
-        if set.len <= insertion::MOST {
+        if set.len <= few::most(plan.kernels) {
             self.stats.base_cases += 1;
             pulse.placed(set.len);
-            insertion::sort(*keys, items, set.depth, lcp, pulse)
+            few::sort((*keys, plan.kernels), items, set.depth, lcp, pulse)
         } else if set.len > plan.cached {
             self.stats.mkqs_sorts += 1;
             mkqs::sort(*keys, items, set.depth, lcp, pulse)

@@ -1,15 +1,15 @@
-//! The base case: insertion sort on cached words.
+//! Insertion sort on cached words.
 
-use super::compare;
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
+use super::{compare, few};
 use crate::keys::{Keys, load_words};
 
-/// The most items for insertion sort. It needs no set-up, but a mispredicted branch an item, and
+/// The most items for which insertion sort is best. It needs no set-up, but a mispredicted branch an item, and
 /// its moves grow with the square of their number.
 pub(crate) const MOST: usize = 24;
 
-/// Sorts up to `MOST` items that share `depth` bytes.
+/// Sorts up to [`few::MOST`] items that share `depth` bytes.
 pub(crate) fn sort<K: Keys>(
     keys: &K,
     items: &mut [K::Item],
@@ -18,7 +18,7 @@ pub(crate) fn sort<K: Keys>(
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
     let len = items.len();
-    let words = &mut [0; MOST][..len];
+    let words = &mut [0; few::MOST][..len];
     load_words(keys, words, 0, |i| (&items[i], depth));
     let deeper = depth + K::CODE.width();
     for next in 1..len {

@@ -5,6 +5,7 @@ pub(crate) mod classify;
 pub(crate) mod compare;
 pub(crate) mod crew;
 pub(crate) mod distribute;
+pub(crate) mod few;
 pub(crate) mod insertion;
 pub(crate) mod lcp;
 pub(crate) mod merge;

@@ -9,7 +9,7 @@ use super::{ALGORITHMS, Case, Setup, TINY, patterns, random, seed};
 use crate::driver::Tuning;
 use crate::platform::arch::GROUP;
 use crate::steps::classify::BATCH;
-use crate::steps::insertion;
+use crate::steps::{few, insertion};
 use crate::{Algorithm, Stats};
 
 const THREADS: [usize; 5] = [1, 2, 3, 8, 64];
@@ -22,8 +22,18 @@ fn around(thresholds: &[usize]) -> impl Iterator<Item = usize> {
 fn every_pattern_around_every_shrunken_threshold() {
     let mut rng = random();
     let Tuning { cached, radix_cached, per_thread, .. } = TINY;
-    let thresholds =
-        [1, insertion::MOST, GROUP, radix_cached, 2 * per_thread, BATCH, cached, 2 * BATCH, 512];
+    let thresholds = [
+        1,
+        insertion::MOST,
+        few::MOST,
+        GROUP,
+        radix_cached,
+        2 * per_thread,
+        BATCH,
+        cached,
+        2 * BATCH,
+        512,
+    ];
     for (name, pattern) in patterns::ALL {
         for len in around(&thresholds).chain([3, 1100]) {
             let case = Case::new(name, &pattern(&mut rng, len));

@@ -2,7 +2,7 @@
 
 use core::arch::x86_64::*;
 
-use super::{GROUP, Pairs, Span, span_base, span_len};
+use super::{Columns, GROUP, MOST_ROWS, Pairs, Span, span_base, span_len};
 
 const _: () = assert!(GROUP == 16, "a group is two vectors");
 
@@ -191,4 +191,48 @@ pub(super) unsafe fn search(sorted: &[u64], levels: &[u64], words: &[u64], slots
         2 => finish(2),
         vectors => finish(vectors),
     }
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn eight_rows(column: &[u64; MOST_ROWS], first: usize) -> __m512i {
+    // SAFETY: eight words are a vector.
+    unsafe { _mm512_loadu_si512(column[first..][..8].as_ptr().cast()) }
+}
+
+/// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx512f,bmi2")]
+pub(super) unsafe fn equal_columns(columns: &Columns, len: usize) -> usize {
+    let is_equal = |column: &&[u64; MOST_ROWS]| {
+        let word = _mm512_set1_epi64(column[0] as i64);
+        let differ = (0..len.min(MOST_ROWS)).step_by(8).fold(0, |differ, first| {
+            differ | u32::from(_mm512_cmpneq_epu64_mask(eight_rows(column, first), word)) << first
+        });
+        _bzhi_u32(differ, len as u32) == 0
+    };
+    columns.0.iter().take_while(is_equal).count()
+}
+
+/// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx512f,avx512dq")]
+pub(super) unsafe fn rank_rows(Columns(columns): &Columns, len: usize) -> [u8; MOST_ROWS] {
+    let (mut ranks, len) = ([0; MOST_ROWS], len.min(MOST_ROWS));
+    for (first, ranks) in (0..len).step_by(8).zip(ranks.as_chunks_mut::<8>().0) {
+        let own = [0, 1, 2, 3].map(|column| eight_rows(&columns[column], first));
+        let mut counts = _mm512_setzero_si512();
+        for row in 0..len {
+            // From the last column to the first: a column decides, unless it is equal.
+            let other = |column: usize| _mm512_set1_epi64(columns[column][row] as i64);
+            let mut above = _mm512_cmpgt_epu64_mask(own[3], other(3));
+            for column in [2, 1, 0] {
+                above = _mm512_cmpgt_epu64_mask(own[column], other(column))
+                    | _mm512_mask_cmpeq_epu64_mask(above, own[column], other(column));
+            }
+            counts = _mm512_mask_sub_epi64(counts, above, counts, _mm512_set1_epi64(-1));
+        }
+        *ranks = _mm_cvtsi128_si64(_mm512_cvtepi64_epi8(counts)).to_le_bytes();
+    }
+    ranks
 }

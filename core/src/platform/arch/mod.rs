@@ -20,6 +20,13 @@ pub(crate) const GROUP: usize = 16;
 /// The most numbers for `count_below`, whose work grows with the square of theirs.
 pub(crate) const MOST_COUNTED: usize = 128;
 
+/// The most rows in [`Columns`]. Ranking them takes work that grows with the square of their number.
+pub(crate) const MOST_ROWS: usize = 32;
+
+/// A few rows of four words, column by column.
+#[repr(align(64))]
+pub(crate) struct Columns(pub(crate) [[u64; MOST_ROWS]; 4]);
+
 /// Words, and beside each the number of the item that it came from.
 pub(crate) struct Pairs<'a> {
     pub(crate) words: &'a mut [u64],
@@ -191,6 +198,29 @@ impl Kernels {
             // SAFETY: `self` proves the CPU features.
             Level::Avx2 | Level::Avx512 => unsafe { avx2::count_below(numbers, len) },
         }
+    }
+}
+
+/// The kernels for rows that came from masked loads.
+impl MaskedLoads {
+    /// How many columns, from the first on, have one word in all of the first `len` rows.
+    #[inline]
+    pub(crate) fn equal_columns(self, columns: &Columns, len: usize) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: `self` proves the CPU features.
+        return unsafe { avx512::equal_columns(columns, len) };
+        #[cfg(not(target_arch = "x86_64"))]
+        unreachable!("this CPU has no kernel for {len} of {:?}", columns.0)
+    }
+
+    /// For each of the first `len` rows, how many of those are smaller.
+    #[inline]
+    pub(crate) fn rank_rows(self, columns: &Columns, len: usize) -> [u8; MOST_ROWS] {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: `self` proves the CPU features.
+        return unsafe { avx512::rank_rows(columns, len) };
+        #[cfg(not(target_arch = "x86_64"))]
+        unreachable!("this CPU has no kernel for {len} of {:?}", columns.0)
     }
 }
 

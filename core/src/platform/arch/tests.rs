@@ -3,7 +3,7 @@
 use std::vec;
 use std::vec::Vec;
 
-use super::{GROUP, Kernels, MOST_COUNTED, Pairs, Stretch, span};
+use super::{Columns, GROUP, Kernels, MOST_COUNTED, MOST_ROWS, Pairs, Stretch, span};
 use crate::keys::Code;
 use crate::tests::random;
 
@@ -98,6 +98,19 @@ fn rank_counts_the_smaller_words_of_the_group() {
             kernels.rank(&words, &spans, &mut slots);
             assert_eq!(slots, expected, "{kernels:?}");
         }
+    }
+}
+
+#[test]
+fn rows_are_ranked_and_their_equal_columns_counted() {
+    let (mut rng, Some(loads)) = (random(), Kernels::best().masked_loads()) else { return };
+    for len in (1..=MOST_ROWS).cycle().take(2000) {
+        let columns = Columns([(); 4].map(|()| words(&mut rng, MOST_ROWS).try_into().unwrap()));
+        let rows: Vec<_> = (0..len).map(|i| columns.0.map(|column| column[i])).collect();
+        let rank = |row| rows.iter().filter(|other| *other < row).count() as u8;
+        assert!(rows.iter().map(rank).eq(loads.rank_rows(&columns, len).into_iter().take(len)));
+        let equal = (0..4).take_while(|&i| rows.iter().all(|row| row[i] == rows[0][i]));
+        assert_eq!(loads.equal_columns(&columns, len), equal.count());
     }
 }
 
