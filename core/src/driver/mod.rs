@@ -42,6 +42,8 @@ struct Set {
     level: u32,
     /// Whether the array of cached words holds its words at `depth`.
     cached: bool,
+    /// Whether a sample suggests that those words nearly all differ.
+    distinct: bool,
     /// Steps in a row that left most of a set in this bucket.
     stalls: u8,
     /// Those among them, in a row, that gained no depth either.
@@ -51,7 +53,7 @@ struct Set {
 impl Set {
     fn new(range: Range<usize>, depth: usize) -> Self {
         let (start, len) = (range.start, range.len());
-        Self { start, len, depth, level: 0, cached: false, stalls: 0, misses: 0 }
+        Self { start, len, depth, level: 0, cached: false, distinct: false, stalls: 0, misses: 0 }
     }
 
     fn range(&self) -> Range<usize> {

@@ -7,6 +7,9 @@ use crate::steps::cached::MOST_UNSORTED;
 use crate::steps::classify::{BATCH, Descent, Radix8, Radix16, Shape};
 use crate::steps::distribute::blocks;
 
+/// The largest set for the in-cache sorter. Its passes over a set cannot be cancelled halfway.
+const MOST_DISTINCT: usize = 1 << 20;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Plan {
     pub(crate) algorithm: Algorithm,
@@ -18,6 +21,8 @@ pub(crate) struct Plan {
     pub(super) large: usize,
     /// Sets of this size or less go to the in-cache sorter.
     pub(crate) cached: usize,
+    /// The same for sets whose words nearly all differ.
+    pub(super) distinct: usize,
     /// The most buckets in any step.
     pub(super) buckets: usize,
     pub(super) blocks: blocks::Format,
@@ -46,11 +51,15 @@ impl Plan {
                 _ => (count / (2 * threads)).max(2 * tuning.per_thread).min(count),
             },
             cached: 0,
+            distinct: 0,
             buckets: 0,
             blocks: blocks::Format::default(),
             queue: if threads == 1 { 1 } else { tuning.queue.min(count / 256 + 1) },
         };
         plan.cached = plan.large.min(tuning.alone(algorithm));
+        let distinct = (count / threads / tuning.distinct_share).min(plan.large).min(MOST_DISTINCT);
+        let gains = algorithm == Algorithm::Auto && distinct > 2 * plan.cached;
+        plan.distinct = if gains { distinct } else { plan.cached };
         plan.buckets = match algorithm {
             Algorithm::Radix16 => Radix16::BUCKETS,
             _ => plan.sequential_buckets(count),
@@ -80,6 +89,11 @@ impl Plan {
     /// whole, the method changes; if that stalls too, it changes back.
     pub(super) fn is_relative(&self, set: &Set) -> bool {
         self.grows_trie() && set.stalls % 2 == 1
+    }
+
+    /// Whether the in-cache sorter takes `set`.
+    pub(super) fn fits(&self, set: &Set) -> bool {
+        set.len <= if set.distinct { self.distinct } else { self.cached }
     }
 
     /// Whether `set` has defeated sampling.
@@ -133,6 +147,8 @@ impl Plan {
                 Algorithm::Trie => 0,
                 _ => usize::MAX,
             },
+            // The slack is for buckets that the sample underrates.
+            distinct_bucket: if self.distinct > self.cached { self.distinct / 3 * 2 } else { 0 },
             descent: match self.algorithm {
                 Algorithm::S5Equal => Descent::Equal,
                 _ => Descent::Unroll,

@@ -74,6 +74,7 @@ impl<'w> Stepper<'w> {
         }
 
         let (radix8, radix16, trie);
+        let mut distinct = false;
         // Only an 8-bit step can tell a NUL byte from the end of a string.
         let wide = large && (set.stalls == 0 || K::CODE == Code::Terminated);
         let classifier: &dyn Classifier<K> = match plan.algorithm {
@@ -90,6 +91,7 @@ impl<'w> Stepper<'w> {
                 let (items, words) =
                     unsafe { (items.read(0..set.len), words.read(0..words.len())) };
                 trie = self.trie.build(*keys, items, plan.shape(&set, words), pulse)?;
+                distinct = trie.is_distinct();
                 &trie
             }
         };
@@ -128,6 +130,7 @@ impl<'w> Stepper<'w> {
             let in_a_row = |again: bool, count: u8| if again { count.saturating_add(1) } else { 0 };
             let child = Set {
                 cached,
+                distinct: distinct && bucket.kind == Kind::Between,
                 // Relative words that made great headway are likely to do so again.
                 stalls: if plan.is_relative(&set) && depth - set.depth >= LONG_PREFIX {
                     1

@@ -14,6 +14,10 @@ pub struct Tuning {
     /// The largest set that gets windows. They spare visits to the strings, but nearly double the
     /// in-cache sorter's memory, so under a limit they shrink first.
     pub windowed: usize,
+    /// A set whose words nearly all differ needs one visit to each string, and a larger set finds more
+    /// of them in each page. So such sets of a huge input may outgrow the cache, until the threads
+    /// hold one item in this many. Larger ones gained nothing on 100 million random strings.
+    pub distinct_share: usize,
     /// The size of bucket that a step aims for. Smaller buckets are sorted faster, in a nearer
     /// cache; more of them slow the distribution.
     pub bucket: usize,
@@ -46,6 +50,7 @@ impl Tuning {
         cached: 1 << 16,
         radix_cached: 256,
         windowed: 1 << 17,
+        distinct_share: 64,
         bucket: 1 << 12,
         splitters: 511,
         oversampling: 8,
@@ -85,6 +90,7 @@ impl Tuning {
         Self {
             cached: halve(self.cached, 256),
             windowed: self.windowed.min(self.cached >> times >> times),
+            distinct_share: if times > 0 { usize::MAX } else { self.distinct_share },
             bucket: halve(self.bucket, 64),
             // A second step costs more than small blocks do, so the first halving keeps the splitters.
             splitters: (self.splitters >> times.saturating_sub(1)).max(self.splitters.min(15)),

@@ -69,7 +69,7 @@ impl<'w, T> Worker<'w, T> {
         Self {
             stepper: Stepper::carve(arena, plan, largest, buckets),
             stack: Levels { sets, bottom: 0, level: 0 },
-            cached: CachedSorter::carve(arena, (plan.cached, windowed), plan.kernels),
+            cached: CachedSorter::carve(arena, (plan.distinct, windowed), plan.kernels),
             stats: Stats::default(),
         }
     }
@@ -119,7 +119,7 @@ impl<'w, T> Worker<'w, T> {
         pulse: &mut Pulse,
     ) -> Result<(), Stopped> {
         let Sort { keys, plan, common, .. } = sort;
-        if set.len > plan.cached && !plan.gives_up(&set) {
+        if !plan.fits(&set) && !plan.gives_up(&set) {
             self.stats.sequential_steps += 1;
             let site = Site { crew: &Solo, lane, large: false, flipped: false };
             self.stepper.step(sort, set, site, pulse)?;
@@ -145,7 +145,7 @@ impl<'w, T> Worker<'w, T> {
             self.stats.base_cases += 1;
             pulse.placed(set.len);
             few::sort((*keys, plan.kernels), items, set.depth, lcp, pulse)
-        } else if set.len > plan.cached {
+        } else if !plan.fits(&set) {
             self.stats.mkqs_sorts += 1;
             mkqs::sort(*keys, items, set.depth, lcp, pulse)
         } else {

@@ -127,6 +127,20 @@ fn a_set_that_defeats_sampling_goes_to_the_last_resort() {
 }
 
 #[test]
+fn only_distinct_words_get_larger_buckets() {
+    let mut rng = random();
+    let sets = |strings: &[Vec<u8>], distinct_share| {
+        let tuning = Tuning { distinct_share, oversampling: 16, ..TINY };
+        Case::new("any", strings).check(&Setup::new(Algorithm::Auto, 1, tuning)).cached_sorts
+    };
+    let distinct = patterns::random(&mut rng, 8000);
+    assert!(4 * sets(&distinct, 4) < sets(&distinct, usize::MAX));
+    let alike = patterns::over(b"ab", 7..8, &mut rng, 8000);
+    let alike: Vec<_> = alike.into_iter().zip(distinct).map(|(a, b)| [a, b].concat()).collect();
+    assert_eq!(sets(&alike, 4), sets(&alike, usize::MAX));
+}
+
+#[test]
 fn less_memory_gives_a_leaner_method_down_to_none() {
     let case = Case::new("paths", &patterns::paths(&mut random(), 70_000));
     for algorithm in [Algorithm::Auto, Algorithm::S5Unroll, Algorithm::Radix16] {
@@ -162,8 +176,9 @@ prop_compose! {
         prefix_bytes in 1..200usize,
         per_thread in 1..100usize,
         misses in 1..6u8,
+        distinct_share in 1..9usize,
     ) -> Tuning {
-        Tuning { cached, splitters, oversampling, block_bytes, prefix_bytes, per_thread, misses, ..TINY }
+        Tuning { cached, splitters, oversampling, block_bytes, prefix_bytes, per_thread, misses, distinct_share, ..TINY }
     }
 }
 

@@ -4,6 +4,7 @@
 //! decimal numbers give as many buckets for each bit of the digit as random bytes do.
 
 use crate::platform::arch::Pairs;
+use crate::platform::prefetch;
 
 /// The widest digit. Its counters must stay in L1 beside the places that are being written.
 pub(super) const MOST_BITS: u32 = 12;
@@ -17,6 +18,9 @@ const SAMPLE: usize = 16;
 /// A radix step costs as much as four or five splits, so it must gain more bits than that. It does
 /// if no more than this many of the sample's 120 pairs share a digit.
 const MOST_COLLISIONS: usize = 3;
+
+/// From this many words on, the buckets lie beyond L2, and prefetching them repays its instructions.
+const LEAST_UNCACHED: usize = 1 << 17;
 
 /// Gathers a digit from a word, keeping the order of words.
 pub(super) struct Digit {
@@ -97,6 +101,10 @@ impl Digit {
                 let end = ends.get_unchecked_mut(digit as usize);
                 let place = core::mem::replace(end, *end + 1) as usize;
                 (*to.words.get_unchecked_mut(place), *to.ids.get_unchecked_mut(place)) = (word, id);
+                if len >= LEAST_UNCACHED {
+                    prefetch(to.words.as_ptr().wrapping_add(place + 16));
+                    prefetch(to.ids.as_ptr().wrapping_add(place + 32));
+                }
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use crate::keys::Code;
 use crate::platform::Stack;
 
 #[derive(Clone, Copy)]
@@ -23,6 +24,16 @@ pub(super) fn draw(sample: &mut Stack<Sample>, count: usize, len: usize, seed: u
         let offset = ((u128::from(state) * stretch.len() as u128) >> 64) as usize;
         sample.push(Sample { word: 0, index: stretch.start + offset });
     }
+}
+
+/// Whether the words of a set of `len` are likely to differ nearly all, going by its sorted sample.
+/// What neighbours share grows with the logarithm of their number.
+pub(super) fn are_distinct(sample: &[Sample], code: Code, len: usize) -> bool {
+    /// The most bytes that neighbours in the set may share on average. Each tie costs a second visit,
+    /// to a string that has left the cache by then.
+    const MOST_SHARED: usize = 6;
+    let shared: usize = sample.windows(2).map(|pair| code.common(pair[0].word, pair[1].word)).sum();
+    shared * (len.ilog2() as usize) < MOST_SHARED * sample.len() * sample.len().ilog2() as usize
 }
 
 /// Finds the next splitter in the sorted `sample[from..]`, and returns the run of its word.

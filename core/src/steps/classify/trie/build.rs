@@ -7,7 +7,7 @@ use super::{NODE, Node, Trie};
 use crate::keys::{Code, Keys, LOOKAHEAD, WINDOW, common_prefix_of_all, load_words, relative_word};
 use crate::platform::arch::Kernels;
 use crate::platform::{Arena, Stack};
-use crate::steps::classify::splitters::{Sample, draw, next_run};
+use crate::steps::classify::splitters::{Sample, are_distinct, draw, next_run};
 use crate::steps::classify::tree::{Descent, Forest, Tree};
 use crate::steps::classify::{BATCH, Bucket, Kind, jump};
 use crate::steps::crew::{Pulse, Stopped};
@@ -36,6 +36,8 @@ pub(crate) struct Shape<'a> {
     pub(crate) buckets: usize,
     /// An equality bucket gets a node if the sample suggests more strings than this.
     pub(crate) heavy: usize,
+    /// If the root's words nearly all differ, buckets of this size will do. 0 if that gains nothing.
+    pub(crate) distinct_bucket: usize,
     pub(crate) descent: Descent,
     pub(crate) kernels: Kernels,
     /// Whether to try a jump table.
@@ -109,8 +111,6 @@ impl<'w> TrieMemory<'w> {
     ) -> Result<Trie<'_>, Stopped> {
         draw(&mut self.sample, shape.samples(), items.len(), (items.len() ^ shape.depth) as u64);
         let samples = self.sample.len();
-        let stride = samples / (shape.splitters + 1) + 1;
-        let heavy = stride.max((shape.heavy / (items.len() / samples)).saturating_add(1));
         let code = if shape.relative { Code::Relative } else { K::CODE };
         let mut spare = shape.buckets - Shape::least_buckets(shape.splitters);
         self.nodes.clear();
@@ -119,10 +119,21 @@ impl<'w> TrieMemory<'w> {
         self.buckets.clear();
         self.bytes.clear();
 
+        let prefix_len = self.sort_samples(keys, items, &shape, 0..samples, pulse)?;
+        let distinct = shape.distinct_bucket > 0
+            && !shape.relative
+            && are_distinct(&self.sample, code, items.len());
+        let samples_for = |strings: usize| (strings / (items.len() / samples)).saturating_add(1);
+        let mut stride = samples / (shape.splitters + 1) + 1;
+        if distinct {
+            stride = stride.max(samples_for(shape.distinct_bucket).min(samples / 2));
+        }
+        let heavy = stride.max(samples_for(shape.heavy));
+
         // Buckets are numbered in order, so nodes are visited depth first.
         let mut slots = [MaybeUninit::uninit(); MOST_LEVELS];
         let mut path = Stack::new(&mut slots);
-        path.push(self.add_node(keys, items, &shape, 0..samples, stride, pulse)?);
+        path.push(self.add_node((shape.depth, prefix_len), 0..samples, stride));
         while let Some(visit) = path.pop() {
             let Node { depth, tree, .. } = self.nodes[visit.node];
             let Some(run) = next_run(&self.sample[..visit.end], visit.from, stride) else {
@@ -142,14 +153,9 @@ impl<'w> TrieMemory<'w> {
             if grows && !stalls && spare >= NODE_BUCKETS && path.room() > 0 {
                 spare -= NODE_BUCKETS;
                 self.targets[2 * at + 1] = self.nodes.len() as u16 | NODE;
-                path.push(self.add_node(
-                    keys,
-                    items,
-                    &Shape { depth, ..shape },
-                    run,
-                    stride,
-                    pulse,
-                )?);
+                let below = Shape { depth, ..shape };
+                let prefix_len = self.sort_samples(keys, items, &below, run.clone(), pulse)?;
+                path.push(self.add_node((depth, prefix_len), run, stride));
                 let place = (self.nodes[visit.node].place + 1) % WINDOW as u8;
                 if let Some(node @ Node { prefix_len: 0, .. }) = self.nodes.last_mut() {
                     node.place = place;
@@ -184,6 +190,7 @@ impl<'w> TrieMemory<'w> {
             buckets: &self.buckets,
             bytes: &self.bytes,
             relative: shape.relative,
+            distinct,
         })
     }
 
@@ -201,16 +208,16 @@ impl<'w> TrieMemory<'w> {
         self.bytes.grow(start + bytes.len(), 0)[start..].copy_from_slice(bytes);
     }
 
-    /// Adds a node for some samples that share `shape.depth` bytes, and sorts them by its words.
-    fn add_node<K: Keys>(
+    /// Sorts some samples that share `shape.depth` bytes by their words. Returns the length of the
+    /// prefix that it has skipped, and added to `bytes`.
+    fn sort_samples<K: Keys>(
         &mut self,
         keys: &K,
         items: &[K::Item],
         shape: &Shape,
         run: Range<usize>,
-        stride: usize,
         pulse: &mut Pulse,
-    ) -> Result<Visit, Stopped> {
+    ) -> Result<usize, Stopped> {
         let prefix_start = self.bytes.len();
         let middle = &items[self.sample[run.start + run.len() / 2].index];
         let mut prefix_len = 0;
@@ -247,9 +254,17 @@ impl<'w> TrieMemory<'w> {
             sample.iter_mut().for_each(|sample| sample.word = shape.words[sample.index]);
         }
         sample.sort_unstable_by_key(|sample| sample.word);
-        pulse.beat(run.len())?;
+        pulse.beat(run.len()).map(|()| prefix_len)
+    }
 
-        let base = self.splitters.len();
+    /// Adds a node for the samples that were sorted last.
+    fn add_node(
+        &mut self,
+        (depth, prefix_len): (usize, usize),
+        run: Range<usize>,
+        stride: usize,
+    ) -> Visit {
+        let (base, sample) = (self.splitters.len(), &self.sample[run.clone()]);
         let mut from = 0;
         while let Some(run) = next_run(sample, from, stride) {
             self.splitters.push(sample[run.start].word);
@@ -258,17 +273,17 @@ impl<'w> TrieMemory<'w> {
         let size = (self.splitters.len() - base + 1).next_power_of_two();
         self.splitters.grow(base + size, u64::MAX);
         self.targets.grow(2 * (base + size), 0);
-        let below = if prefix_len > 0 { self.add_between(shape.depth) } else { 0 };
+        let below = if prefix_len > 0 { self.add_between(depth) } else { 0 };
         self.nodes.push(Node {
-            depth,
-            prefix_start: prefix_start as u32,
+            depth: depth + prefix_len,
+            prefix_start: (self.bytes.len() - prefix_len) as u32,
             prefix_len: prefix_len as u32,
             tree: Tree::new(base, size),
             place: 0,
             below,
             above: 0,
         });
-        Ok(Visit { node: self.nodes.len() - 1, done: 0, from: run.start, end: run.end })
+        Visit { node: self.nodes.len() - 1, done: 0, from: run.start, end: run.end }
     }
 
     /// Adds the buckets after a node's last splitter.

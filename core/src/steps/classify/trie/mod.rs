@@ -57,9 +57,15 @@ pub(crate) struct Trie<'a> {
     bytes: &'a [u8],
     /// Whether words are relative to the pivot. There is then one node, without a prefix.
     relative: bool,
+    distinct: bool,
 }
 
 impl Trie<'_> {
+    /// Whether its buckets have the size for words that nearly all differ.
+    pub(crate) fn is_distinct(&self) -> bool {
+        self.distinct
+    }
+
     #[inline(always)]
     fn prefix(&self, node: &Node) -> &[u8] {
         &self.bytes[node.prefix_start as usize..][..node.prefix_len as usize]
