@@ -80,7 +80,7 @@ fn sort_rows<C: Column + ?Sized>(
     let selection = Selection { count, given, descending: wanted.descending };
     let rows = Rows::new(column, selection, options.loader(), options.tuning.item_bits)?;
     let keys = Stable(Folded { keys: rows, folds: options.ignore_ascii_case });
-    let rows = &keys.0.keys;
+    let (rows, kernels) = (&keys.0.keys, options.kernels());
 
     let check_given = |&row: &u64| match usize::try_from(row) {
         Ok(row) if row < column.rows() => column.check(row..row + 1),
@@ -105,13 +105,17 @@ fn sort_rows<C: Column + ?Sized>(
                     &mut |engine, pulse| unsafe {
                         engine.crew().check(pulse, count, |piece| match given {
                             true => order.read(piece).iter().try_for_each(check_given),
-                            false => column.check(piece),
+                            false => kernels.vectorised(|| column.check(piece)),
                         })?;
 
                         // Relaxed: the crew orders its parts before the last load.
                         let has_nulls = AtomicBool::new(false);
                         engine.crew().all_pieces(pulse, count, |piece| {
-                            if rows.pack(order.write(piece.clone()), piece.start) {
+                            let items = order.write(piece.clone());
+                            if kernels.vectorised(
+                                #[inline(always)]
+                                || rows.pack(items, piece.start),
+                            ) {
                                 has_nulls.store(true, Relaxed);
                             }
                         });
@@ -131,9 +135,9 @@ fn sort_rows<C: Column + ?Sized>(
                             arrange(&keys, arrays, middle..count, wanted, engine, pulse)
                         };
                         let result = sort();
-                        engine
-                            .crew()
-                            .all_pieces(pulse, count, |piece| rows.unpack(order.write(piece)));
+                        engine.crew().all_pieces(pulse, count, |piece| {
+                            kernels.vectorised(|| rows.unpack(order.write(piece)))
+                        });
                         Ok(result.and(pulse.check())?)
                     },
                 )

@@ -3,7 +3,6 @@
 use core::cmp::Ordering;
 
 use super::{Keys, LANES, TIE, Window, mismatch};
-use crate::platform::arch::MaskedLoads;
 
 /// Keys whose items each have a rank: eight bytes that no other item has.
 pub(crate) trait Ranked: Keys {
@@ -54,8 +53,7 @@ impl<K: Keys> Keys for Folded<K> {
     }
 
     #[inline(always)]
-    fn window(&self, loads: MaskedLoads, item: &K::Item, depth: usize) -> Window {
-        let window = self.keys.window(loads, item, depth);
+    fn weights(&self, window: Window, _depth: usize) -> Window {
         if self.folds { window.map(lower) } else { window }
     }
 
@@ -141,11 +139,8 @@ impl<K: Ranked> Keys for Stable<K> {
     }
 
     #[inline(always)]
-    fn window(&self, loads: MaskedLoads, item: &K::Item, depth: usize) -> Window {
-        match depth < TIE {
-            true => self.0.window(loads, item, depth),
-            false => super::window::load(loads, K::CODE, Self::rank(item, depth)),
-        }
+    fn weights(&self, window: Window, depth: usize) -> Window {
+        if self.0.folds && depth < TIE { self.0.weights(window, depth) } else { window }
     }
 
     #[inline(always)]

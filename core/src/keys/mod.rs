@@ -21,7 +21,7 @@ pub(crate) use loader::Loader;
 pub(crate) use numbered::{Numbered, NumberedItem};
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};
-pub(crate) use window::{WINDOW, Window};
+pub(crate) use window::{WINDOW, Window, gather_counted};
 
 use core::cmp::Ordering;
 
@@ -70,7 +70,13 @@ pub(crate) trait Keys: Sync {
     /// The word at `depth`, and the next few.
     #[inline(always)]
     fn window(&self, loads: MaskedLoads, item: &Self::Item, depth: usize) -> Window {
-        window::load(loads, Self::CODE, self.bytes(item, depth, window::REACH))
+        self.weights(window::load(loads, Self::CODE, self.bytes(item, depth, window::REACH)), depth)
+    }
+
+    /// What a window of plain bytes counts as.
+    #[inline(always)]
+    fn weights(&self, window: Window, _depth: usize) -> Window {
+        window
     }
 
     /// The bytes from `depth` on: `most` of them, or fewer if the string ends first.

@@ -99,7 +99,7 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
 
     /// Turns `order`, which starts at place `first` of the input, into items. Returns whether any
     /// row is null.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn pack(&self, order: &mut [u64], first: usize) -> bool {
         let (mut any_null, mut edges) = (false, [0; PACKED + 1]);
         for (order, first) in order.chunks_mut(PACKED).zip((first..).step_by(PACKED)) {
@@ -159,7 +159,7 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
     }
 
     /// Turns items into rows.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn unpack(&self, order: &mut [u64]) {
         order.iter_mut().for_each(|item| *item = self.row(*item) as u64);
     }

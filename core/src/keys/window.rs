@@ -3,8 +3,11 @@
 //! A later visit would miss the TLB again, if not the cache. And one call of `strnlen` and one
 //! load take fewer instructions than reading a single word of a C string byte by byte.
 
-use super::Code;
+use core::mem::MaybeUninit;
+
+use super::{Code, Keys, LOOKAHEAD};
 use crate::platform::arch::{Layout, MaskedLoads};
+use crate::platform::prefetch;
 
 /// The words in a window: as many as one load gives.
 pub(crate) const WINDOW: usize = 4;
@@ -38,6 +41,36 @@ pub(super) fn load(loads: MaskedLoads, code: Code, rest: &[u8]) -> Window {
     }
     let (words, counts) = (loads.words(rest, &COUNTED), &COUNTS[rest.len()]);
     core::array::from_fn(|i| words[i] | counts[i])
+}
+
+/// Gives `keep` each index below `len` with the window of the item and depth that `at` has for it.
+///
+/// This is for keys of known length, which are found without being read. So each is found once, a
+/// batch ahead, in a loop short enough for many of its misses to overlap.
+#[inline(always)]
+pub(crate) fn gather_counted<'a, K: Keys<Item: 'a>>(
+    (keys, loads): (&'a K, MaskedLoads),
+    len: usize,
+    at: impl Fn(usize) -> (&'a K::Item, usize),
+    mut keep: impl FnMut(usize, Window),
+) {
+    const RING: usize = 2 * LOOKAHEAD;
+    let (mut ring, mut found) = ([MaybeUninit::<&[u8]>::uninit(); RING], 0..0);
+    while found.start < len {
+        let next = found.end..len.min(found.end + LOOKAHEAD);
+        for i in next.clone() {
+            let (item, depth) = at(i);
+            let bytes = ring[i % RING].write(keys.bytes(item, depth, REACH));
+            // A masked load waits for all of its lines, even one that it takes no byte from.
+            prefetch(bytes.as_ptr());
+            prefetch(bytes.as_ptr().wrapping_add(REACH - 1));
+        }
+        for i in core::mem::replace(&mut found, next) {
+            // SAFETY: the turn before wrote this entry.
+            let bytes = unsafe { ring[i % RING].assume_init() };
+            keep(i, keys.weights(load(loads, K::CODE, bytes), at(i).1));
+        }
+    }
 }
 
 #[cfg(test)]

@@ -7,6 +7,13 @@ use super::{Columns, GROUP, MOST_ROWS, Pairs, Span, span_base, span_len};
 const _: () = assert!(GROUP == 16, "a group is two vectors");
 
 /// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx512f,avx512vl,avx512dq,avx512bw,bmi2")]
+pub(super) unsafe fn run<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// # Safety
 /// The CPU has the features. All five arrays have the same length, of at least 16.
 #[target_feature(enable = "avx512f,avx512vl,avx512dq,bmi2,popcnt")]
 pub(super) unsafe fn partition<const NEAREST: bool>(

@@ -91,6 +91,17 @@ impl Kernels {
         }
     }
 
+    /// Runs `work`, and lets the compiler use this CPU's vectors for whatever it inlines there.
+    #[inline(always)]
+    pub(crate) fn vectorised<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.0 == Level::Avx512 {
+            // SAFETY: `self` proves the CPU features.
+            return unsafe { avx512::run(work) };
+        }
+        work()
+    }
+
     /// Splits `from` three ways, and returns how many are below and how many equal `pivot`.
     ///
     /// The pairs below end at the front of `from`, the pairs above at the back of `above`, and

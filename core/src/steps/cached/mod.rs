@@ -272,13 +272,18 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         }
         if frame.len as usize >= LEAST_SPREAD
             && !frame.poor
-            && let Some(digit) = Digit::choose(&self.words[usize::from(frame.side)][frame.range()])
+            && let words = &self.words[usize::from(frame.side)][frame.range()]
+            && let Some(digit) = Digit::choose(words, self.kernels)
         {
             return self.spread(frame, &digit, pulse);
         }
         // Going on with one part keeps its frame in registers.
         loop {
-            if K::STABLE && frame.depth >= TIE && self.place_ranks(&frame) {
+            if K::STABLE
+                && frame.depth >= TIE
+                && frame.len as usize <= MOST_COUNTED
+                && self.place_ranks(&frame)
+            {
                 return Ok(());
             }
             frame = self.split(frame);
@@ -294,11 +299,8 @@ impl<K: Keys> Run<'_, '_, '_, K> {
     #[inline(never)]
     fn place_ranks(&mut self, frame: &Frame) -> bool {
         let (side, len) = (usize::from(frame.side & 1), frame.len as usize);
-        if len > MOST_COUNTED {
-            return false;
-        }
         let (words, ids) = (&self.words[side][frame.range()], &self.ids[side][frame.range()]);
-        let differ = words.iter().fold(0, |differ, word| differ | (word ^ words[0]));
+        let differ = spread::differing(words);
         let (mut places, shift) = ([0; MOST_COUNTED], 32u32.saturating_sub(differ.leading_zeros()));
         places
             .iter_mut()
@@ -328,7 +330,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         let [from, to] = sides(&mut self.words, &mut self.ids, &frame);
 
         let ends = self.ends.reset(digit.values(), 0);
-        digit.spread(from, to, &mut self.set.order[frame.range()], ends);
+        digit.spread([from, to], &mut self.set.order[frame.range()], ends, self.kernels);
 
         // Neighbouring buckets are joined as long as they fit in a group, without a branch.
         let (mut parts, mut start, mut end) = (0, 0, 0);

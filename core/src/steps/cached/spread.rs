@@ -3,7 +3,7 @@
 //! A digit is made of the highest bits in which the words differ, wherever those lie. So DNA or
 //! decimal numbers give as many buckets for each bit of the digit as random bytes do.
 
-use crate::platform::arch::Pairs;
+use crate::platform::arch::{Kernels, Pairs};
 use crate::platform::prefetch;
 
 /// The widest digit. Its counters must stay in L1 beside the places that are being written.
@@ -33,7 +33,7 @@ pub(super) struct Digit {
 impl Digit {
     /// A digit for `words`, if a sample shows entropy enough that it beats quicksort.
     #[inline]
-    pub(super) fn choose(words: &[u64]) -> Option<Self> {
+    pub(super) fn choose(words: &[u64], kernels: Kernels) -> Option<Self> {
         let most_bits = words.len().ilog2().min(MOST_BITS);
         let sample: [_; SAMPLE] = core::array::from_fn(|i| words[i * (words.len() / SAMPLE)]);
         let is_rich = |digit: &Self| {
@@ -42,12 +42,13 @@ impl Digit {
             usize::from(digits.iter().map(equal).sum::<u16>()) <= SAMPLE + 2 * MOST_COLLISIONS
         };
         // A few odd words can add high bits that the sample lacks, so the real digit is tried too.
-        is_rich(&Self::new(&sample, most_bits)).then(|| Self::new(words, most_bits)).filter(is_rich)
+        is_rich(&Self::new(differing(&sample), most_bits))
+            .then(|| Self::new(kernels.vectorised(|| differing(words)), most_bits))
+            .filter(is_rich)
     }
 
     #[inline]
-    fn new(words: &[u64], most_bits: u32) -> Self {
-        let mut differ = words.iter().fold(0, |differ, word| differ | (word ^ words[0]));
+    fn new(mut differ: u64, most_bits: u32) -> Self {
         // The lowest bit of each field, and its width.
         let (mut fields, mut bits) = ([(0, 0); FIELDS], 0);
         for field in &mut fields {
@@ -74,6 +75,11 @@ impl Digit {
         fields.fold(0, |digit, (shift, mask)| digit | word >> shift & mask) as u32
     }
 
+    #[inline(always)]
+    fn fill(&self, digits: &mut [u32], words: &[u64]) {
+        digits.iter_mut().zip(words).for_each(|(digit, &word)| *digit = self.of(word));
+    }
+
     /// How many values it has.
     pub(super) fn values(&self) -> usize {
         1 << self.bits
@@ -82,13 +88,17 @@ impl Digit {
     /// Sorts `from` into `to` by this digit. `ends`, which has a zero for each value, receives the
     /// end of each bucket. `digits` is scratch, as long as the rest.
     #[inline(never)]
-    pub(super) fn spread(&self, from: Pairs, to: Pairs, digits: &mut [u32], ends: &mut [u32]) {
+    pub(super) fn spread(
+        &self,
+        [from, to]: [Pairs; 2],
+        digits: &mut [u32],
+        ends: &mut [u32],
+        kernels: Kernels,
+    ) {
         let len = digits.len();
         assert!(from.words.len() == len && to.words.len() == len && to.ids.len() == len);
         assert!(from.ids.len() == len && ends.len() == self.values());
-        for (digit, word) in digits.iter_mut().zip(&*from.words) {
-            *digit = self.of(*word);
-        }
+        kernels.vectorised(|| self.fill(digits, from.words));
         for &digit in &*digits {
             // SAFETY: the masks keep a digit below `values`.
             unsafe { *ends.get_unchecked_mut(digit as usize) += 1 };
@@ -108,4 +118,10 @@ impl Digit {
             }
         }
     }
+}
+
+/// The bits in which some words differ.
+#[inline(always)]
+pub(super) fn differing(words: &[u64]) -> u64 {
+    words.iter().fold(0, |differ, word| differ | (word ^ words[0]))
 }

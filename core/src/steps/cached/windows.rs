@@ -1,6 +1,6 @@
 //! Loads the in-cache sorter's words, and keeps those that follow for when they are needed.
 
-use crate::keys::{Keys, LOOKAHEAD, WINDOW, Window, load_windows};
+use crate::keys::{Code, Keys, LOOKAHEAD, WINDOW, Window, gather_counted, load_windows};
 use crate::platform::arch::MaskedLoads;
 
 /// The index in a window of a range's words.
@@ -38,11 +38,17 @@ impl Windows<'_> {
     #[inline(always)]
     pub(super) fn visit<'a, K: Keys<Item: 'a>>(
         &mut self,
-        keys: &K,
+        keys: &'a K,
         (words, ids): (&mut [u64], &[u32]),
         at: impl Fn(usize) -> (&'a K::Item, usize),
     ) {
         let (len, ids) = (words.len(), &ids[..words.len()]);
+        if let Some(loads) = self.loads.filter(|_| K::CODE == Code::Counted) {
+            let windows = &mut *self.windows;
+            return gather_counted((keys, loads), len, at, |i, window| {
+                (words[i], windows[ids[i] as usize]) = (window[0], window);
+            });
+        }
         (0..len.min(LOOKAHEAD)).map(&at).for_each(|(item, depth)| keys.prefetch(item, depth));
         load_windows((keys, self.loads), words, len, at, |i, window| {
             self.windows[ids[i] as usize] = window;
