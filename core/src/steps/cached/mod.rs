@@ -16,7 +16,9 @@ use core::ptr;
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{pivot, split_budget};
-use crate::keys::{Code, Keys, TIE, WINDOW, Window, after_equal, common_prefix, relative_word};
+use crate::keys::{
+    Code, Keys, LOOKAHEAD, TIE, WINDOW, Window, after_equal, common_prefix, relative_word,
+};
 use crate::platform::arch::{GROUP, Kernels, MOST_COUNTED, Pairs};
 use crate::platform::{Arena, Stack};
 use pool::{Pool, PoolMemory};
@@ -190,6 +192,17 @@ struct Set<'a, 'l, K: Keys> {
     /// a frame, or in the pool with its words, has garbage here.
     order: &'l mut [u32],
     lcp: Lcp<'l>,
+}
+
+impl<K: Keys> Set<'_, '_, K> {
+    /// Starts fetching some strings, far enough for a look at their common prefix.
+    #[inline(never)]
+    fn prefetch(&self, ids: &[u32], depth: usize) {
+        for &id in ids {
+            self.keys.prefetch(&self.items[id as usize], depth);
+            self.keys.prefetch(&self.items[id as usize], depth + LONG_PREFIX - 16);
+        }
+    }
 }
 
 /// The state of one sort. A frame's range is the same in every array.
@@ -426,6 +439,10 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             // After a relative word, the next load probes whether the long prefixes are over.
             let stalled = range.len() > frame.len as usize / 4 * 3 || code == Code::Relative;
             self.ids[0][range.clone()].copy_from_slice(&self.set.order[range.clone()]);
+            // A small frame's own loop would end before its prefetches paid.
+            if place == Place::STRING && depth < TIE {
+                self.set.prefetch(&self.ids[0][range.start..][..range.len().min(LOOKAHEAD)], depth);
+            }
             self.frames.push(Frame::fresh(range, depth, place, stalled));
         }
     }

@@ -218,6 +218,9 @@ impl Pool<'_, '_> {
             self.load_from(RANKS, set.order, |id, _| keys.word(&items[id as usize], TIE));
         }
         self.load_from(WINDOWS, set.order, |id, tie| set.windows.word(id, tie.place));
+        for tie in self.ties[STRINGS].iter().filter(|tie| tie.stalls >= PATIENCE) {
+            set.prefetch(&set.order[tie.start as usize..][..tie.len.into()], tie.depth);
+        }
         let first = self.len;
         while let Some(mut tie) = self.ties[STRINGS].pop() {
             let ids = &set.order[tie.start as usize..];
