@@ -15,6 +15,9 @@ pub(crate) const MOST: usize = MOST_ROWS;
 /// Up to this many, insertion sort's few branches cost less than filling the vectors.
 const LEAST: usize = 3;
 
+/// The largest item that is copied to the stack. Callers with small stacks must not feel the copies.
+const MOST_ITEM_BYTES: usize = 64;
+
 /// The most items for which [`sort`] is best.
 #[inline]
 pub(crate) fn most(kernels: Kernels) -> usize {
@@ -30,7 +33,8 @@ pub(crate) fn sort<K: Keys>(
     lcp: Lcp,
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
-    match kernels.masked_loads().filter(|_| items.len() > LEAST) {
+    let suits = items.len() > LEAST && size_of::<K::Item>() <= MOST_ITEM_BYTES;
+    match kernels.masked_loads().filter(|_| suits) {
         Some(loads) => by_windows((keys, loads), items, depth, lcp, pulse),
         None => insertion::sort(keys, items, depth, lcp, pulse),
     }

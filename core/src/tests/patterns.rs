@@ -9,13 +9,14 @@ use super::Strings;
 
 pub(crate) type Pattern = fn(&mut Rng, usize) -> Strings;
 
-pub(crate) const ALL: [(&str, Pattern); 17] = [
+pub(crate) const ALL: [(&str, Pattern); 18] = [
     ("random", random),
     ("two letters", |rng, n| over(b"ab", 0..24, rng, n)),
     ("high bytes", |rng, n| over(b"\x01\x7f\x80\xfe\xff", 0..12, rng, n)),
     ("mostly 0xff", |rng, n| over(b"\xff\xff\xff\xff\xff\xff\xff\xff\xff\xfe", 6..20, rng, n)),
     ("NULs", |rng, n| over(b"\0\0\0\0\x01", 0..20, rng, n)),
     ("only NULs", |rng, n| over(b"\0", 0..40, rng, n)),
+    ("a byte, then NULs", a_byte_then_nuls),
     ("equal", |_, n| vec![b"one value, longer than two words".to_vec(); n]),
     ("empty", |_, n| vec![vec![]; n]),
     ("few values", few_values),
@@ -47,6 +48,12 @@ pub(crate) fn random(rng: &mut Rng, count: usize) -> Strings {
 
 pub(crate) fn prefixed(prefix: &[u8], strings: Strings) -> Strings {
     strings.iter().map(|string| [prefix, string].concat()).collect()
+}
+
+/// Rich enough for a radix step, whose buckets then hold strings that differ only in length.
+fn a_byte_then_nuls(rng: &mut Rng, count: usize) -> Strings {
+    let tails = over(b"\0\0\0\x01", 0..7, rng, count);
+    tails.iter().map(|tail| [&[rng.u8(64..128)], &tail[..]].concat()).collect()
 }
 
 fn few_values(rng: &mut Rng, count: usize) -> Strings {

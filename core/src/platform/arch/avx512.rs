@@ -229,9 +229,9 @@ pub(super) unsafe fn rank_rows(Columns(columns): &Columns, len: usize) -> [u8; M
     for (first, ranks) in (0..len).step_by(8).zip(ranks.as_chunks_mut::<8>().0) {
         let own = [0, 1, 2, 3].map(|column| eight_rows(&columns[column], first));
         let mut counts = _mm512_setzero_si512();
-        for row in 0..len {
+        for row in (0..len).map(|row| [0, 1, 2, 3].map(|column| columns[column][row])) {
             // From the last column to the first: a column decides, unless it is equal.
-            let other = |column: usize| _mm512_set1_epi64(columns[column][row] as i64);
+            let other = |column: usize| _mm512_set1_epi64(row[column] as i64);
             let mut above = _mm512_cmpgt_epu64_mask(own[3], other(3));
             for column in [2, 1, 0] {
                 above = _mm512_cmpgt_epu64_mask(own[column], other(column))

@@ -5,6 +5,7 @@
 //! [`GROUP`] pairs go to the [`pool`], which sorts hundreds of them at a time without branches.
 //! The items stay put until the end, and then move once.
 
+mod frame;
 mod pool;
 mod spread;
 mod windows;
@@ -15,12 +16,13 @@ use core::ptr;
 
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
-use super::{pivot, split_budget};
+use super::pivot;
 use crate::keys::{
     Code, Keys, LOOKAHEAD, TIE, WINDOW, Window, after_equal, common_prefix, relative_word,
 };
 use crate::platform::arch::{GROUP, Kernels, MOST_COUNTED, Pairs};
 use crate::platform::{Arena, Stack};
+use frame::Frame;
 use pool::{Pool, PoolMemory};
 use spread::Digit;
 use windows::{Place, Windows};
@@ -34,47 +36,6 @@ const LEAST_SPREAD: usize = 192;
 
 /// The most ranges that a sort hands back when it pauses.
 pub(crate) const MOST_UNSORTED: usize = 64;
-
-/// An unsorted range of more than `GROUP` items.
-#[derive(Clone, Copy)]
-pub(crate) struct Frame {
-    /// Its strings share this many bytes, and its words start there.
-    pub(crate) depth: usize,
-    start: u32,
-    len: u32,
-    /// Where the words at `depth` are.
-    place: Place,
-    /// Which of the two pair arrays holds it.
-    side: u8,
-    /// The meaning of its words, or `None` before they are loaded.
-    code: Option<Code>,
-    /// Whether it is most of the range that it came from, which hints at long prefixes.
-    stalled: bool,
-    /// Whether its words have been found too poor for a radix step.
-    poor: bool,
-    /// Splits left before pivots are no longer sampled.
-    budget: u8,
-}
-
-impl Frame {
-    #[inline(always)]
-    pub(crate) fn range(&self) -> Range<usize> {
-        self.start as usize..self.start as usize + self.len as usize
-    }
-
-    /// The depth and the code of its words.
-    #[inline(always)]
-    fn meaning<K: Keys>(&self) -> (usize, Code) {
-        (self.depth, self.code.unwrap_or(K::CODE))
-    }
-
-    #[inline(always)]
-    fn fresh(range: Range<usize>, depth: usize, place: Place, stalled: bool) -> Self {
-        let (start, len, budget) =
-            (range.start as u32, range.len() as u32, split_budget(range.len()));
-        Self { depth, start, len, place, side: 0, code: None, stalled, poor: false, budget }
-    }
-}
 
 /// One thread's memory for this sorter.
 pub(crate) struct CachedSorter<'w, T> {
