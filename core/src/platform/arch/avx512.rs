@@ -229,15 +229,19 @@ pub(super) unsafe fn rank_rows(Columns(columns): &Columns, len: usize) -> [u8; M
     for (first, ranks) in (0..len).step_by(8).zip(ranks.as_chunks_mut::<8>().0) {
         let own = [0, 1, 2, 3].map(|column| eight_rows(&columns[column], first));
         let mut counts = _mm512_setzero_si512();
-        for row in (0..len).map(|row| [0, 1, 2, 3].map(|column| columns[column][row])) {
-            // From the last column to the first: a column decides, unless it is equal.
-            let other = |column: usize| _mm512_set1_epi64(row[column] as i64);
-            let mut above = _mm512_cmpgt_epu64_mask(own[3], other(3));
-            for column in [2, 1, 0] {
-                above = _mm512_cmpgt_epu64_mask(own[column], other(column))
-                    | _mm512_mask_cmpeq_epu64_mask(above, own[column], other(column));
-            }
-            counts = _mm512_mask_sub_epi64(counts, above, counts, _mm512_set1_epi64(-1));
+        let [firsts, seconds, thirds, fourths] = columns;
+        for (((&first, &second), &third), &fourth) in
+            firsts[..len].iter().zip(seconds).zip(thirds).zip(fourths)
+        {
+            // A column decides, unless it is equal. So they are taken from the last to the first.
+            let decide = |own, other: u64, later| {
+                let other = _mm512_set1_epi64(other as i64);
+                _mm512_cmpgt_epu64_mask(own, other)
+                    | _mm512_mask_cmpeq_epu64_mask(later, own, other)
+            };
+            let above = decide(own[2], third, decide(own[3], fourth, 0));
+            let above = decide(own[0], first, decide(own[1], second, above));
+            counts = _mm512_mask_add_epi64(counts, above, counts, _mm512_set1_epi64(1));
         }
         *ranks = _mm_cvtsi128_si64(_mm512_cvtepi64_epi8(counts)).to_le_bytes();
     }

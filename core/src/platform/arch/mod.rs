@@ -51,6 +51,7 @@ pub(crate) fn span_len(span: Span) -> usize {
 }
 
 /// From one to `GROUP` words in order, and where the results for them go.
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "no kernel reads it"))]
 pub(crate) struct Stretch {
     pub(crate) base: usize,
     pub(crate) len: usize,
