@@ -129,15 +129,16 @@ fn a_set_that_defeats_sampling_goes_to_the_last_resort() {
 #[test]
 fn only_distinct_words_get_larger_buckets() {
     let mut rng = random();
-    let sets = |strings: &[Vec<u8>], distinct_share| {
+    let steps = |strings: &[Vec<u8>], distinct_share| {
         let tuning = Tuning { distinct_share, oversampling: 16, ..TINY };
-        Case::new("any", strings).check(&Setup::new(Algorithm::Auto, 1, tuning)).cached_sorts
+        Case::new("any", strings).check(&Setup::new(Algorithm::Auto, 1, tuning)).sequential_steps
     };
     let distinct = patterns::random(&mut rng, 8000);
-    assert!(4 * sets(&distinct, 4) < sets(&distinct, usize::MAX));
+    assert_eq!(steps(&distinct, 4), 2, "one step for each kind of key");
+    assert!(steps(&distinct, usize::MAX) > 10);
     let alike = patterns::over(b"ab", 7..8, &mut rng, 8000);
     let alike: Vec<_> = alike.into_iter().zip(distinct).map(|(a, b)| [a, b].concat()).collect();
-    assert_eq!(sets(&alike, 4), sets(&alike, usize::MAX));
+    assert_eq!(steps(&alike, 4), steps(&alike, usize::MAX));
 }
 
 #[test]
