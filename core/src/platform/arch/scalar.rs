@@ -17,20 +17,24 @@ pub(crate) fn select(flag: bool, yes: *const u8, no: *const u8) -> *const u8 {
     return if flag { yes } else { no };
 }
 
-/// One step down an implicit tree: `2 * node`, plus one if `splitter` is below `word`.
+/// One step down an implicit tree: `2 * node`, plus one if its splitter is below `word`.
+///
+/// # Safety
+/// `levels` has a splitter at `node`.
 #[inline(always)]
-pub(crate) fn child(node: usize, splitter: u64, word: u64) -> usize {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: this only computes. The compiler needs twice the instructions and a register more.
+pub(crate) unsafe fn child(levels: *const u64, node: usize, word: u64) -> usize {
+    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri)))]
+    // SAFETY: the caller's promise. The compiler needs twice the instructions and a register more.
     return unsafe {
         let mut node = node;
-        core::arch::asm!("cmp {splitter}, {word}", "adc {node}, {node}",
-            node = inout(reg) node, splitter = in(reg) splitter, word = in(reg) word,
-            options(pure, nomem, nostack));
+        core::arch::asm!("cmp [{levels} + 8 * {node}], {word}", "adc {node}, {node}",
+            node = inout(reg) node, levels = in(reg) levels, word = in(reg) word,
+            options(pure, readonly, nostack));
         node
     };
-    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
-    return 2 * node + usize::from(splitter < word);
+    #[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", not(miri))))]
+    // SAFETY: the caller's promise.
+    return 2 * node + usize::from(unsafe { levels.add(node).read() } < word);
 }
 
 /// The smaller and the larger of two numbers.

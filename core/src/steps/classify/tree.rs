@@ -46,6 +46,12 @@ impl Tree {
         Self { base: base as u16, height: size.ilog2() as u16 }
     }
 
+    /// The first tree of a forest, in a form that tells the compiler where that lies.
+    #[inline(always)]
+    pub(super) fn first(height: u16) -> Self {
+        Self { base: 0, height }
+    }
+
     #[inline(always)]
     pub(super) fn base(self) -> usize {
         self.base.into()
@@ -75,24 +81,21 @@ impl<'a> Forest<'a> {
     /// # Safety
     /// The trees are this forest's, and `height` is that of one of its trees, and not below theirs.
     #[inline(always)]
-    pub(super) unsafe fn unroll(
+    pub(super) unsafe fn unroll<const LANES: usize>(
         self,
         trees: impl Fn(usize) -> Tree,
         height: u16,
         words: &[u64; LANES],
         mut put: impl FnMut(usize, usize),
     ) {
-        let mut nodes = [1; LANES];
+        let levels: [_; LANES] =
+            core::array::from_fn(|lane| self.levels.as_ptr().wrapping_add(trees(lane).base()));
+        let (mut nodes, words) = ([1; LANES], *words);
         for _ in 0..height {
             for (lane, node) in nodes.iter_mut().enumerate() {
                 // SAFETY: a node is below `2^height` before the last step, and `levels` has that
-                // much room after every base. The volatile read keeps the words out of the
-                // registers, which the nodes need.
-                let (splitter, word) = unsafe {
-                    let splitter = *self.levels.get_unchecked(trees(lane).base() + *node);
-                    (splitter, (&raw const words[lane]).read_volatile())
-                };
-                *node = child(*node, splitter, word);
+                // much room after every base.
+                *node = unsafe { child(levels[lane], *node, words[lane]) };
             }
         }
         for (lane, node) in nodes.into_iter().enumerate() {
@@ -131,7 +134,7 @@ impl<'a> Forest<'a> {
             if splitter == word {
                 return 2 * (tree.base() + in_order(node, tree.height.into())) + 1;
             }
-            node = child(node, splitter, word);
+            node = 2 * node + usize::from(splitter < word);
         }
         2 * (tree.base() + node - levels.len())
     }

@@ -84,7 +84,7 @@ impl Trie<'_> {
 
     /// Finds the targets of the first `len` words, each in its own tree, of at most `height`.
     #[inline(always)]
-    fn descend(
+    fn descend<const LANES: usize>(
         &self,
         (trees, height): (impl Fn(usize) -> Tree, u16),
         (words, len): (&[u64; BATCH], usize),
@@ -95,7 +95,7 @@ impl Trie<'_> {
             // SAFETY: the callers take trees and height from nodes, and each slot has a target.
             unsafe {
                 let put = |lane, slot| targets[first + lane] = *self.targets.get_unchecked(slot);
-                self.forest.unroll(|lane| trees(first + lane), height, words, put);
+                self.forest.unroll::<LANES>(|lane| trees(first + lane), height, words, put);
             }
         }
     }
@@ -110,7 +110,11 @@ impl Trie<'_> {
                     *slot = *self.targets.get_unchecked(usize::from(*slot));
                 }
             } else {
-                self.descend((|_| tree, tree.height), (words, len), targets);
+                self.descend::<LANES>(
+                    (|_| Tree::first(tree.height), tree.height),
+                    (words, len),
+                    targets,
+                );
             }
         }
     }
@@ -150,7 +154,8 @@ impl Trie<'_> {
         words: (&[u64; BATCH], usize),
         targets: &mut [u16; BATCH],
     ) {
-        self.descend((|i| trees[i], height), words, targets);
+        // Each lane needs a register more, for its tree.
+        self.descend::<{ LANES / 2 }>((|i| trees[i], height), words, targets);
     }
 
     /// Classifies by the root. Returns the bytes read beyond the words.
