@@ -154,7 +154,7 @@ impl<B: Block + Sync> Keys for ByOrigin<'_, B> {
         crate::keys::piece(key_at(self.0, *origin), depth, most)
     }
 
-    fn prefetch(&self, _: &Origin, _: usize) {}
+    fn prefetch(&self, _: &Origin, _: usize, _: usize) {}
 }
 
 /// The last resort: joins the runs, and sorts them stably in place. No fault in a run shows.

@@ -6,7 +6,7 @@
 use core::ops::Range;
 
 use super::Engine;
-use crate::keys::{Keys, LOOKAHEAD};
+use crate::keys::{Keys, LOOKAHEAD, REACH};
 use crate::platform::Shared;
 use crate::steps::crew::{Crew, PIECE, Pulse, Stopped};
 use crate::steps::{compare, presorted, select};
@@ -83,7 +83,7 @@ pub(crate) fn mark_groups<K: Keys>(
         // SAFETY: the pieces are disjoint.
         for (i, start) in piece.clone().zip(unsafe { starts.write(piece.clone()) }) {
             if let Some(ahead) = items.get(i + LOOKAHEAD) {
-                keys.prefetch(ahead, 0);
+                keys.prefetch(ahead, 0, REACH);
             }
             *start = u8::from(
                 i == 0 || compare::strings(keys, [&items[i - 1], &items[i]], 0, pulse)?.is_ne(),

@@ -86,8 +86,13 @@ impl<T: AsRef<[u8]> + Send + Sync> Keys for Bytes<T> {
     }
 
     #[inline(always)]
-    fn words(&self, lanes: [(&T, usize); LANES], out: &mut [u64; LANES]) {
-        self.loader.words(lanes, T::as_ref, out);
+    fn words(
+        &self,
+        lanes: [(&T, usize); LANES],
+        out: &mut [u64; LANES],
+        meanwhile: impl Fn(usize),
+    ) {
+        self.loader.words(lanes, T::as_ref, out, meanwhile);
     }
 
     #[inline(always)]
@@ -96,8 +101,8 @@ impl<T: AsRef<[u8]> + Send + Sync> Keys for Bytes<T> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, item: &T, depth: usize) {
-        self.loader.prefetch(item.as_ref(), depth);
+    fn prefetch(&self, item: &T, depth: usize, reach: usize) {
+        self.loader.prefetch(item.as_ref(), depth, reach);
     }
 
     fn check(&self, items: &[T]) -> Result<(), Error> {

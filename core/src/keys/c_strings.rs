@@ -4,7 +4,6 @@ use core::cmp::Ordering;
 use core::ffi::c_char;
 use core::slice;
 
-use super::window::REACH;
 use super::{Code, Keys, LANES};
 use crate::Error;
 use crate::platform::prefetch;
@@ -64,13 +63,20 @@ impl Keys for CStrings {
     }
 
     #[inline(always)]
-    fn words(&self, lanes: [(&CPointer, usize); LANES], out: &mut [u64; LANES]) {
+    fn words(
+        &self,
+        lanes: [(&CPointer, usize); LANES],
+        out: &mut [u64; LANES],
+        meanwhile: impl Fn(usize),
+    ) {
         let mut cursors = [core::ptr::null(); LANES];
         for (cursor, (item, depth)) in cursors.iter_mut().zip(lanes) {
             *cursor = item.0.wrapping_add(depth);
         }
         let out = out.as_mut_ptr().cast::<u8>();
         for i in 0..8 {
+            const _: () = assert!(LANES == 8, "there is a byte for each lane");
+            meanwhile(i);
             let place = if cfg!(target_endian = "little") { 7 - i } else { i };
             for (lane, cursor) in cursors.iter_mut().enumerate() {
                 // SAFETY: as in `word`, and the store is inside `out`. It is volatile to keep
@@ -98,9 +104,9 @@ impl Keys for CStrings {
     }
 
     #[inline(always)]
-    fn prefetch(&self, item: &CPointer, depth: usize) {
+    fn prefetch(&self, item: &CPointer, depth: usize, reach: usize) {
         prefetch(item.0.wrapping_add(depth));
-        prefetch(item.0.wrapping_add(depth + REACH - 1));
+        prefetch(item.0.wrapping_add(depth + reach - 1));
     }
 
     #[inline]

@@ -45,8 +45,13 @@ impl<K: Keys> Keys for Folded<K> {
     }
 
     #[inline(always)]
-    fn words(&self, lanes: [(&K::Item, usize); LANES], out: &mut [u64; LANES]) {
-        self.keys.words(lanes, out);
+    fn words(
+        &self,
+        lanes: [(&K::Item, usize); LANES],
+        out: &mut [u64; LANES],
+        meanwhile: impl Fn(usize),
+    ) {
+        self.keys.words(lanes, out, meanwhile);
         if self.folds {
             *out = out.map(lower);
         }
@@ -81,8 +86,8 @@ impl<K: Keys> Keys for Folded<K> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, item: &K::Item, depth: usize) {
-        self.keys.prefetch(item, depth);
+    fn prefetch(&self, item: &K::Item, depth: usize, reach: usize) {
+        self.keys.prefetch(item, depth, reach);
     }
 
     #[inline]
@@ -129,11 +134,17 @@ impl<K: Ranked> Keys for Stable<K> {
     }
 
     #[inline(always)]
-    fn words(&self, lanes: [(&K::Item, usize); LANES], out: &mut [u64; LANES]) {
+    fn words(
+        &self,
+        lanes: [(&K::Item, usize); LANES],
+        out: &mut [u64; LANES],
+        meanwhile: impl Fn(usize),
+    ) {
         if lanes.iter().fold(true, |all, (_, depth)| all & (*depth < TIE)) {
-            return self.0.words(lanes, out);
+            return self.0.words(lanes, out, meanwhile);
         }
-        for (word, (item, depth)) in out.iter_mut().zip(lanes) {
+        for (lane, (word, (item, depth))) in out.iter_mut().zip(lanes).enumerate() {
+            meanwhile(lane);
             *word = self.word(item, depth);
         }
     }
@@ -163,9 +174,9 @@ impl<K: Ranked> Keys for Stable<K> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, item: &K::Item, depth: usize) {
+    fn prefetch(&self, item: &K::Item, depth: usize, reach: usize) {
         if depth < TIE {
-            self.0.prefetch(item, depth);
+            self.0.prefetch(item, depth, reach);
         }
     }
 

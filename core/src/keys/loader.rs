@@ -1,7 +1,6 @@
 //! Loads words in [`Code::Counted`](super::Code::Counted), and reads no byte outside the string.
 
 use super::LANES;
-use super::window::REACH;
 use crate::platform::arch::{Kernels, MaskedLoads, select};
 use crate::platform::prefetch;
 
@@ -35,9 +34,11 @@ impl Loader {
         lanes: [(&'a T, usize); LANES],
         string: impl Fn(&'a T) -> &'a [u8],
         out: &mut [u64; LANES],
+        meanwhile: impl Fn(usize),
     ) {
         if let Some(loads) = self.0 {
-            for (word, (item, depth)) in out.iter_mut().zip(lanes) {
+            for (lane, (word, (item, depth))) in out.iter_mut().zip(lanes).enumerate() {
+                meanwhile(lane);
                 *word = masked_word(loads, string(item), depth);
             }
             return;
@@ -47,22 +48,21 @@ impl Loader {
             *place = string(item);
             all_long &= place.len() >= 8;
         }
-        let lanes = out.iter_mut().zip(strings).zip(lanes);
-        if all_long {
-            lanes.for_each(|((word, string), (_, depth))| *word = long_word(string, depth));
-        } else {
-            lanes.for_each(|((word, string), (_, depth))| *word = any_word(string, depth));
+        for lane in 0..LANES {
+            meanwhile(lane);
+            let (string, depth) = (strings[lane], lanes[lane].1);
+            out[lane] = if all_long { long_word(string, depth) } else { any_word(string, depth) };
         }
     }
 
-    /// Asks for the cache lines of the word at `depth`, and of the next few.
+    /// Asks for the cache lines of `reach` bytes at `depth`.
     #[inline(always)]
-    pub(super) fn prefetch(self, string: &[u8], depth: usize) {
+    pub(super) fn prefetch(self, string: &[u8], depth: usize, reach: usize) {
         let start = string.as_ptr().wrapping_add(depth);
         // Near the string's end, `long_word` starts before `depth`.
         let back = depth.min(7 * usize::from(self.0.is_none()));
         prefetch(start.wrapping_sub(back));
-        prefetch(start.wrapping_add(REACH - 1));
+        prefetch(start.wrapping_add(reach - 1));
     }
 }
 
@@ -125,7 +125,7 @@ mod tests {
                 wanted.iter_mut().zip(&string[depth..]).for_each(|(to, from)| *to = *from);
                 wanted[7] = (len - depth).min(8) as u8;
                 assert_eq!(loader.word(string, depth).to_be_bytes(), wanted);
-                loader.words([(&string, depth); LANES], |string| string, &mut words);
+                loader.words([(&string, depth); LANES], |string| string, &mut words, |_| ());
                 assert_eq!(words.map(u64::to_be_bytes), [wanted; LANES]);
             }
         }

@@ -21,7 +21,7 @@ pub(crate) use loader::Loader;
 pub(crate) use numbered::{Numbered, NumberedItem};
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};
-pub(crate) use window::{WINDOW, Window, gather_counted};
+pub(crate) use window::{REACH, WINDOW, Window, gather_counted};
 
 use core::cmp::Ordering;
 
@@ -59,10 +59,17 @@ pub(crate) trait Keys: Sync {
     /// The bytes from `depth` on, as a number that orders as the strings do.
     fn word(&self, item: &Self::Item, depth: usize) -> u64;
 
-    /// The words of several items, each at its own depth; for keys that gain from interleaving the loads.
+    /// The words of several items, each at its own depth; for keys that gain from interleaving the
+    /// loads. Calls `meanwhile` for each lane, at even intervals.
     #[inline(always)]
-    fn words(&self, lanes: [(&Self::Item, usize); LANES], out: &mut [u64; LANES]) {
-        for (word, (item, depth)) in out.iter_mut().zip(lanes) {
+    fn words(
+        &self,
+        lanes: [(&Self::Item, usize); LANES],
+        out: &mut [u64; LANES],
+        meanwhile: impl Fn(usize),
+    ) {
+        for (lane, (word, (item, depth))) in out.iter_mut().zip(lanes).enumerate() {
+            meanwhile(lane);
             *word = self.word(item, depth);
         }
     }
@@ -70,7 +77,7 @@ pub(crate) trait Keys: Sync {
     /// The word at `depth`, and the next few.
     #[inline(always)]
     fn window(&self, loads: MaskedLoads, item: &Self::Item, depth: usize) -> Window {
-        self.weights(window::load(loads, Self::CODE, self.bytes(item, depth, window::REACH)), depth)
+        self.weights(window::load(loads, Self::CODE, self.bytes(item, depth, REACH)), depth)
     }
 
     /// What a window of plain bytes counts as.
@@ -100,9 +107,9 @@ pub(crate) trait Keys: Sync {
         mismatch(a, b)
     }
 
-    /// Starts fetching a window's bytes at `depth` into the cache. A line that is not asked for costs
-    /// a whole miss; asking twice for one costs almost nothing.
-    fn prefetch(&self, item: &Self::Item, depth: usize);
+    /// Starts fetching `reach` bytes at `depth`, from 1 to 64, into the cache. A line that is not asked
+    /// for costs a whole miss, and one that is not needed delays the others.
+    fn prefetch(&self, item: &Self::Item, depth: usize, reach: usize);
 
     /// The order of two strings that share `depth` bytes.
     #[inline]
@@ -128,6 +135,9 @@ pub(crate) trait Keys: Sync {
 /// TLB; too far, and lines are evicted before they are used.
 pub(crate) const LOOKAHEAD: usize = 32;
 
+/// The most bytes that a word depends on.
+pub(crate) const WORD: usize = 8;
+
 /// Words that are loaded together. More hide the latency of each byte, until registers run out.
 const LANES: usize = 8;
 
@@ -149,17 +159,20 @@ pub(crate) fn load_words<'a, K: Keys<Item: 'a>>(
     };
     let mut i = 0;
     loop {
-        if i + LOOKAHEAD + LANES <= known {
-            for lane in 0..LANES {
+        // A prefetch holds up what follows it until its page is found. Spread among the loads, and not
+        // in a burst, prefetches keep the page walkers and the core busy at once.
+        let prefetch = |lane: usize| {
+            if i + LOOKAHEAD + lane < known {
                 let (item, depth) = at(i + LOOKAHEAD + lane);
-                keys.prefetch(item, depth);
+                keys.prefetch(item, depth, WORD);
             }
-        }
+        };
         if let Some(words) = out[i..].first_chunk_mut() {
             let lane = |lane: usize| at(i + lane);
             keys.words(
                 [lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)],
                 words,
+                prefetch,
             );
         }
         if i == last {
@@ -183,7 +196,7 @@ pub(crate) fn load_windows<'a, K: Keys<Item: 'a>>(
     for (i, word) in out.iter_mut().enumerate() {
         if i + LOOKAHEAD < known {
             let (item, depth) = at(i + LOOKAHEAD);
-            keys.prefetch(item, depth);
+            keys.prefetch(item, depth, REACH);
         }
         let (item, depth) = at(i);
         let window = keys.window(loads, item, depth);

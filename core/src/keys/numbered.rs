@@ -31,8 +31,13 @@ impl<K: Keys> Keys for Numbered<'_, K> {
     }
 
     #[inline(always)]
-    fn words(&self, lanes: [(&Self::Item, usize); LANES], out: &mut [u64; LANES]) {
-        self.0.words(lanes.map(|(numbered, depth)| (&numbered.item, depth)), out);
+    fn words(
+        &self,
+        lanes: [(&Self::Item, usize); LANES],
+        out: &mut [u64; LANES],
+        meanwhile: impl Fn(usize),
+    ) {
+        self.0.words(lanes.map(|(numbered, depth)| (&numbered.item, depth)), out, meanwhile);
     }
 
     #[inline(always)]
@@ -41,8 +46,8 @@ impl<K: Keys> Keys for Numbered<'_, K> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, numbered: &Self::Item, depth: usize) {
-        self.0.prefetch(&numbered.item, depth);
+    fn prefetch(&self, numbered: &Self::Item, depth: usize, reach: usize) {
+        self.0.prefetch(&numbered.item, depth, reach);
     }
 
     #[inline]

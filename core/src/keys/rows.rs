@@ -197,8 +197,13 @@ impl<C: Column + ?Sized> Keys for Rows<'_, C> {
     }
 
     #[inline(always)]
-    fn words(&self, lanes: [(&u64, usize); LANES], out: &mut [u64; LANES]) {
-        self.loader.words(lanes, |item| self.key(*item), out);
+    fn words(
+        &self,
+        lanes: [(&u64, usize); LANES],
+        out: &mut [u64; LANES],
+        meanwhile: impl Fn(usize),
+    ) {
+        self.loader.words(lanes, |item| self.key(*item), out, meanwhile);
     }
 
     #[inline(always)]
@@ -207,8 +212,8 @@ impl<C: Column + ?Sized> Keys for Rows<'_, C> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, item: &u64, depth: usize) {
-        self.loader.prefetch(self.key(*item), depth);
+    fn prefetch(&self, item: &u64, depth: usize, reach: usize) {
+        self.loader.prefetch(self.key(*item), depth, reach);
     }
 }
 

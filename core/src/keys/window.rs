@@ -16,7 +16,7 @@ pub(crate) const WINDOW: usize = 4;
 pub(crate) type Window = [u64; WINDOW];
 
 /// The most bytes that a window depends on.
-pub(super) const REACH: usize = 8 * WINDOW;
+pub(crate) const REACH: usize = 8 * WINDOW;
 
 static TERMINATED: Layout = Layout::words_of(Code::Terminated.width());
 static COUNTED: Layout = Layout::words_of(Code::Counted.width());

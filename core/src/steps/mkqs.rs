@@ -9,7 +9,7 @@ use core::mem::MaybeUninit;
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{compare, insertion, pivot, split_budget};
-use crate::keys::{Keys, LOOKAHEAD, after_equal};
+use crate::keys::{Keys, LOOKAHEAD, WORD, after_equal};
 use crate::platform::Stack;
 
 #[derive(Clone, Copy)]
@@ -89,7 +89,7 @@ fn partition<K: Keys>(
     let (mut low, mut high) = (0, 0);
     for i in 0..items.len() {
         if let Some(ahead) = items.get(i + LOOKAHEAD) {
-            keys.prefetch(ahead, depth);
+            keys.prefetch(ahead, depth, WORD);
         }
         let word = keys.word(&items[i], depth);
         // The item joins the larger ones, or passes them and perhaps the equal ones too.

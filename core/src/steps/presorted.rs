@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::compare;
 use super::crew::{Crew, Pulse, Stopped, pieces, stripe};
-use crate::keys::{Keys, LOOKAHEAD};
+use crate::keys::{Keys, LOOKAHEAD, REACH};
 use crate::platform::Shared;
 
 /// Pairs that are compared before all are. Unsorted input is almost always told by the first few.
@@ -33,7 +33,7 @@ pub(crate) fn sort<K: Keys>(
             }
             for i in piece.clone() {
                 if let Some(ahead) = items.get(i + LOOKAHEAD) {
-                    keys.prefetch(ahead, 0);
+                    keys.prefetch(ahead, 0, REACH);
                 }
                 if compare::order(keys, [&items[i], &items[i + 1]], 0, pulse)? == wrong {
                     disorder.store(true, Relaxed);

@@ -18,7 +18,7 @@ use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::pivot;
 use crate::keys::{
-    Code, Keys, LOOKAHEAD, TIE, WINDOW, Window, after_equal, common_prefix, relative_word,
+    Code, Keys, LOOKAHEAD, REACH, TIE, WINDOW, Window, after_equal, common_prefix, relative_word,
 };
 use crate::platform::arch::{GROUP, Kernels, MOST_COUNTED, Pairs};
 use crate::platform::{Arena, Stack};
@@ -160,8 +160,8 @@ impl<K: Keys> Set<'_, '_, K> {
     #[inline(never)]
     fn prefetch(&self, ids: &[u32], depth: usize) {
         for &id in ids {
-            self.keys.prefetch(&self.items[id as usize], depth);
-            self.keys.prefetch(&self.items[id as usize], depth + LONG_PREFIX - 16);
+            self.keys.prefetch(&self.items[id as usize], depth, REACH);
+            self.keys.prefetch(&self.items[id as usize], depth + LONG_PREFIX - 16, REACH);
         }
     }
 }
@@ -229,7 +229,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             let needed = common_prefix(keys, [pivot, item(len / 4)], depth, 1 << 20);
             let pivot = keys.bytes(pivot, depth, 4 * needed + 4096);
             for (i, word) in words.iter_mut().enumerate() {
-                keys.prefetch(item((i + 4).min(len - 1)), depth);
+                keys.prefetch(item((i + 4).min(len - 1)), depth, REACH);
                 *word = relative_word(keys, item(i), depth, pivot);
                 pulse.scanned(Code::Relative.covers(*word))?;
             }

@@ -1,6 +1,8 @@
 //! Loads the in-cache sorter's words, and keeps those that follow for when they are needed.
 
-use crate::keys::{Code, Keys, LOOKAHEAD, WINDOW, Window, gather_counted, load_windows};
+use crate::keys::{
+    Code, Keys, LOOKAHEAD, REACH, WINDOW, WORD, Window, gather_counted, load_windows,
+};
 use crate::platform::arch::MaskedLoads;
 
 /// The index in a window of a range's words.
@@ -49,7 +51,10 @@ impl Windows<'_> {
                 (words[i], windows[ids[i] as usize]) = (window[0], window);
             });
         }
-        (0..len.min(LOOKAHEAD)).map(&at).for_each(|(item, depth)| keys.prefetch(item, depth));
+        let reach = if self.loads.is_some() { REACH } else { WORD };
+        (0..len.min(LOOKAHEAD))
+            .map(&at)
+            .for_each(|(item, depth)| keys.prefetch(item, depth, reach));
         load_windows((keys, self.loads), words, len, at, |i, window| {
             self.windows[ids[i] as usize] = window;
         });

@@ -1,7 +1,7 @@
 //! Classification by the next one or two bytes.
 
 use super::{Batch, Bucket, Classifier, Kind};
-use crate::keys::{Code, Keys, LOOKAHEAD};
+use crate::keys::{Code, Keys, LOOKAHEAD, WORD};
 
 #[inline(always)]
 fn classify<K: Keys>(
@@ -12,7 +12,7 @@ fn classify<K: Keys>(
 ) {
     for (i, (bucket, item)) in batch.oracle.iter_mut().zip(batch.items).enumerate() {
         if let Some(ahead) = batch.items.get(i + LOOKAHEAD) {
-            keys.prefetch(ahead, depth);
+            keys.prefetch(ahead, depth, WORD);
         }
         *bucket = digit(item);
     }

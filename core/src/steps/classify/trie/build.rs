@@ -4,7 +4,9 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 
 use super::{NODE, Node, Trie};
-use crate::keys::{Code, Keys, LOOKAHEAD, WINDOW, common_prefix_of_all, load_words, relative_word};
+use crate::keys::{
+    Code, Keys, LOOKAHEAD, WINDOW, WORD, common_prefix_of_all, load_words, relative_word,
+};
 use crate::platform::arch::Kernels;
 use crate::platform::{Arena, Stack};
 use crate::steps::classify::splitters::{Sample, are_distinct, draw, next_run};
@@ -244,7 +246,7 @@ impl<'w> TrieMemory<'w> {
             }
         } else if shape.words.is_empty() {
             for chunk in sample.chunks_mut(2 * LOOKAHEAD) {
-                chunk.iter().for_each(|sample| keys.prefetch(&items[sample.index], depth));
+                chunk.iter().for_each(|sample| keys.prefetch(&items[sample.index], depth, WORD));
                 let mut words = [0; 2 * LOOKAHEAD];
                 let at = |i: usize| (&items[chunk[i].index], depth);
                 load_words(keys, &mut words[..chunk.len()], 0, at);

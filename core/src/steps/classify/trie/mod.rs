@@ -14,7 +14,9 @@ pub(crate) use build::{Shape, TrieMemory};
 
 use super::tree::{Descent, Forest, LANES, Tree};
 use super::{BATCH, Batch, Bucket, Classifier, jump};
-use crate::keys::{Code, Keys, LOOKAHEAD, WINDOW, Window, load_windows, load_words, relative_word};
+use crate::keys::{
+    Code, Keys, LOOKAHEAD, REACH, WINDOW, Window, load_windows, load_words, relative_word,
+};
 use crate::platform::arch::{Kernels, MaskedLoads};
 
 /// Marks a target that is a node, not a bucket.
@@ -176,7 +178,7 @@ impl Trie<'_> {
             words[..len].copy_from_slice(batch.words);
         } else if self.relative {
             for (i, word) in words[..len].iter_mut().enumerate() {
-                keys.prefetch(&items[(i + LOOKAHEAD / 4).min(items.len() - 1)], root.depth);
+                keys.prefetch(&items[(i + LOOKAHEAD / 4).min(items.len() - 1)], root.depth, REACH);
                 *word = relative_word(keys, &items[i], root.depth, self.bytes);
                 read += Code::Relative.covers(*word);
             }
@@ -190,8 +192,8 @@ impl Trie<'_> {
             let mut any = false;
             for (i, stray) in strays[..len].iter_mut().enumerate() {
                 if let Some(ahead) = items.get(i + LOOKAHEAD) {
-                    keys.prefetch(ahead, start);
-                    keys.prefetch(ahead, root.depth + 16);
+                    keys.prefetch(ahead, start, REACH);
+                    keys.prefetch(ahead, root.depth + 16, REACH);
                 }
                 *stray = self.stray(keys, &items[i], &root);
                 any |= stray.is_some();
