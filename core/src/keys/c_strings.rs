@@ -4,7 +4,7 @@ use core::cmp::Ordering;
 use core::ffi::c_char;
 use core::slice;
 
-use super::{Code, Keys, LANES};
+use super::{Code, Keys, LANES, REACH};
 use crate::Error;
 use crate::platform::prefetch;
 
@@ -101,6 +101,13 @@ impl Keys for CStrings {
     fn byte(&self, item: &CPointer, depth: usize) -> Option<u8> {
         // SAFETY: `depth` is inside the string (see `Keys`), or at its NUL.
         Some(unsafe { item.0.add(depth).read() } as u8).filter(|&byte| byte != 0)
+    }
+
+    #[inline(always)]
+    fn head<'a>(&'a self, item: &'a CPointer, depth: usize) -> &'a [u8] {
+        let len = depth + self.bytes(item, depth, REACH).len();
+        // SAFETY: the string has that many bytes.
+        unsafe { slice::from_raw_parts(item.0.cast(), len) }
     }
 
     #[inline(always)]

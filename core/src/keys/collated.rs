@@ -86,6 +86,11 @@ impl<K: Keys> Keys for Folded<K> {
     }
 
     #[inline(always)]
+    fn head<'a>(&'a self, item: &'a K::Item, depth: usize) -> &'a [u8] {
+        self.keys.head(item, depth)
+    }
+
+    #[inline(always)]
     fn prefetch(&self, item: &K::Item, depth: usize, reach: usize) {
         self.keys.prefetch(item, depth, reach);
     }
@@ -171,6 +176,11 @@ impl<K: Ranked> Keys for Stable<K> {
     #[inline]
     fn mismatch(&self, a: &[u8], b: &[u8], depth: usize) -> usize {
         if depth < TIE { self.0.mismatch(a, b, depth) } else { mismatch(a, b) }
+    }
+
+    #[inline(always)]
+    fn head<'a>(&'a self, item: &'a K::Item, depth: usize) -> &'a [u8] {
+        self.0.head(item, depth)
     }
 
     #[inline(always)]

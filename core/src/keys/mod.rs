@@ -21,12 +21,11 @@ pub(crate) use loader::Loader;
 pub(crate) use numbered::{Numbered, NumberedItem};
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};
-pub(crate) use window::{REACH, WINDOW, Window, gather_counted};
+pub(crate) use window::{Loads, REACH, WINDOW, Way, Window, gather_counted};
 
 use core::cmp::Ordering;
 
 use crate::Error;
-use crate::platform::arch::MaskedLoads;
 
 /// A depth that no string reaches. A stable sort takes equal strings there, and goes on as usual.
 pub(crate) const TIE: usize = isize::MAX as usize - 64;
@@ -74,10 +73,10 @@ pub(crate) trait Keys: Sync {
         }
     }
 
-    /// The word at `depth`, and the next few.
+    /// The string from its start, as far as the window at `depth` reaches. `depth` is below [`TIE`].
     #[inline(always)]
-    fn window(&self, loads: MaskedLoads, item: &Self::Item, depth: usize) -> Window {
-        self.weights(window::load(loads, Self::CODE, self.bytes(item, depth, REACH)), depth)
+    fn head<'a>(&'a self, item: &'a Self::Item, depth: usize) -> &'a [u8] {
+        self.bytes(item, 0, depth + REACH)
     }
 
     /// What a window of plain bytes counts as.
@@ -186,20 +185,34 @@ pub(crate) fn load_words<'a, K: Keys<Item: 'a>>(
 /// Like [`load_words`]. If there are `loads`, also gives each index and its window to `keep`.
 #[inline(always)]
 pub(crate) fn load_windows<'a, K: Keys<Item: 'a>>(
-    (keys, loads): (&K, Option<MaskedLoads>),
+    (keys, loads): (&K, Option<Loads>),
+    out: &mut [u64],
+    known: usize,
+    at: impl Fn(usize) -> (&'a K::Item, usize),
+    keep: impl FnMut(usize, Window),
+) {
+    match loads {
+        None => load_words(keys, out, known, at),
+        Some(Loads::Masked(way)) => each_window((keys, way), out, known, at, keep),
+        Some(Loads::Shuffled(way)) => each_window((keys, way), out, known, at, keep),
+    }
+}
+
+#[inline(always)]
+fn each_window<'a, K: Keys<Item: 'a>>(
+    (keys, way): (&K, impl Way),
     out: &mut [u64],
     known: usize,
     at: impl Fn(usize) -> (&'a K::Item, usize),
     mut keep: impl FnMut(usize, Window),
 ) {
-    let Some(loads) = loads else { return load_words(keys, out, known, at) };
     for (i, word) in out.iter_mut().enumerate() {
         if i + LOOKAHEAD < known {
             let (item, depth) = at(i + LOOKAHEAD);
             keys.prefetch(item, depth, REACH);
         }
         let (item, depth) = at(i);
-        let window = keys.window(loads, item, depth);
+        let window = way.window(keys, item, depth);
         *word = window[0];
         keep(i, window);
     }

@@ -46,6 +46,11 @@ impl<K: Keys> Keys for Numbered<'_, K> {
     }
 
     #[inline(always)]
+    fn head<'a>(&'a self, numbered: &'a Self::Item, depth: usize) -> &'a [u8] {
+        self.0.head(&numbered.item, depth)
+    }
+
+    #[inline(always)]
     fn prefetch(&self, numbered: &Self::Item, depth: usize, reach: usize) {
         self.0.prefetch(&numbered.item, depth, reach);
     }

@@ -1,12 +1,12 @@
-//! Several words of a string from one visit to it, where the CPU has masked loads.
+//! Several words of a string from one visit to it, where the CPU has vectors for that.
 //!
 //! A later visit would miss the TLB again, if not the cache. And one call of `strnlen` and one
 //! load take fewer instructions than reading a single word of a C string byte by byte.
 
 use core::mem::MaybeUninit;
 
-use super::{Code, Keys, LOOKAHEAD};
-use crate::platform::arch::{Layout, MaskedLoads};
+use super::{Code, Keys, LOOKAHEAD, TIE};
+use crate::platform::arch::{HALF, Kernels, Layout, MaskedLoads, Picks, Shuffles};
 use crate::platform::prefetch;
 
 /// The words in a window: as many as one load gives.
@@ -17,6 +17,41 @@ pub(crate) type Window = [u64; WINDOW];
 
 /// The most bytes that a window depends on.
 pub(crate) const REACH: usize = 8 * WINDOW;
+
+/// A way to load windows.
+#[derive(Clone, Copy)]
+pub(crate) enum Loads {
+    Masked(MaskedLoads),
+    /// This is slow for strings of fewer than [`HALF`] bytes.
+    Shuffled(Shuffles),
+}
+
+impl Loads {
+    /// Whether [`Self::choose`] may find a way.
+    pub(crate) fn exist(kernels: Kernels) -> bool {
+        kernels.shuffles().is_some()
+    }
+
+    /// The way for some `items` that share `depth` bytes, if windows pay for them.
+    #[inline]
+    pub(crate) fn choose<K: Keys>(
+        (keys, kernels): (&K, Kernels),
+        items: &[K::Item],
+        depth: usize,
+    ) -> Option<Self> {
+        /// The strings that are looked at. More misjudge fewer sets, and each costs a miss.
+        const PROBES: usize = 4;
+        if let Some(loads) = kernels.masked_loads() {
+            return Some(Self::Masked(loads));
+        }
+        let is_long = |i: usize| {
+            let item = &items[(2 * i + 1) * items.len() / (2 * PROBES)];
+            keys.bytes(item, depth, HALF).len() == HALF
+        };
+        let pays = |_: &_| depth < TIE && (depth >= HALF || (0..PROBES).all(is_long));
+        kernels.shuffles().filter(pays).map(Self::Shuffled)
+    }
+}
 
 static TERMINATED: Layout = Layout::words_of(Code::Terminated.width());
 static COUNTED: Layout = Layout::words_of(Code::Counted.width());
@@ -35,12 +70,82 @@ static COUNTS: [Window; REACH + 1] = {
 
 /// The window, in a plain code, for the rest of a string, cut to [`REACH`] bytes.
 #[inline(always)]
-pub(super) fn load(loads: MaskedLoads, code: Code, rest: &[u8]) -> Window {
-    if code == Code::Terminated {
-        return loads.words(rest, &TERMINATED);
+fn masked(loads: MaskedLoads, code: Code, rest: &[u8]) -> Window {
+    let layout = if code == Code::Terminated { &TERMINATED } else { &COUNTED };
+    with_counts(loads.words(rest, layout), code, rest.len())
+}
+
+#[inline(always)]
+fn with_counts(words: Window, code: Code, rest: usize) -> Window {
+    match code {
+        Code::Terminated => words,
+        _ => core::array::from_fn(|i| words[i] | COUNTS[rest][i]),
     }
-    let (words, counts) = (loads.words(rest, &COUNTED), &COUNTS[rest.len()]);
-    core::array::from_fn(|i| words[i] | counts[i])
+}
+
+/// For each number of bytes that remain, the picks for the two halves of a window.
+const fn picks(width: usize) -> [[Picks; 2]; REACH + 1] {
+    let (mut picks, mut rest) = ([[Picks::of_last(0, width); 2]; REACH + 1], 0);
+    while rest <= REACH {
+        let first = if rest < 2 * width { rest } else { 2 * width };
+        let second = if rest < 4 * width { rest - first } else { 2 * width };
+        picks[rest] = [Picks::of_last(first, width), Picks::of_last(second, width)];
+        rest += 1;
+    }
+    picks
+}
+
+/// The window, in a plain code, for the last `rest` bytes of `head`. Each half is loaded so that it
+/// ends with its last byte, and so may start among the bytes before.
+#[inline(always)]
+fn shuffled(shuffles: Shuffles, code: Code, head: &[u8], rest: usize) -> Option<Window> {
+    static PICKS: [[[Picks; 2]; REACH + 1]; 2] =
+        [picks(Code::Terminated.width()), picks(Code::Counted.width())];
+    let picks = &PICKS[usize::from(code != Code::Terminated)][rest];
+    let half = |i: usize| {
+        let end = head.len() - rest.saturating_sub(2 * (i + 1) * code.width());
+        Some(shuffles.words(*head.get(..end)?.last_chunk()?, &picks[i]))
+    };
+    let ([first, second], [third, fourth]) = (half(0)?, half(1)?);
+    Some(with_counts([first, second, third, fourth], code, rest))
+}
+
+/// The same where too few bytes come before.
+#[cold]
+fn shuffled_copy(shuffles: Shuffles, code: Code, rest: &[u8]) -> Window {
+    let mut padded = [0; HALF + REACH];
+    let head = &mut padded[..HALF + rest.len()];
+    head[HALF..].copy_from_slice(rest);
+    shuffled(shuffles, code, head, rest.len()).expect("the padding fills a half")
+}
+
+/// A way to load windows. Loops are generic over it: choosing inside them costs a tenth of a sort.
+pub(crate) trait Way: Copy {
+    /// The word at `depth`, and the next few.
+    fn window<K: Keys>(self, keys: &K, item: &K::Item, depth: usize) -> Window;
+}
+
+impl Way for MaskedLoads {
+    #[inline(always)]
+    fn window<K: Keys>(self, keys: &K, item: &K::Item, depth: usize) -> Window {
+        keys.weights(masked(self, K::CODE, keys.bytes(item, depth, REACH)), depth)
+    }
+}
+
+impl Way for Shuffles {
+    #[inline(always)]
+    fn window<K: Keys>(self, keys: &K, item: &K::Item, depth: usize) -> Window {
+        if K::STABLE && depth >= TIE {
+            let rest = keys.bytes(item, depth, REACH);
+            return keys.weights(shuffled_copy(self, K::CODE, rest), depth);
+        }
+        let head = keys.head(item, depth);
+        let rest = head.len().saturating_sub(depth);
+        match shuffled(self, K::CODE, head, rest) {
+            Some(window) => keys.weights(window, depth),
+            None => keys.weights(shuffled_copy(self, K::CODE, &head[head.len() - rest..]), depth),
+        }
+    }
 }
 
 /// Gives `keep` each index below `len` with the window of the item and depth that `at` has for it.
@@ -68,7 +173,7 @@ pub(crate) fn gather_counted<'a, K: Keys<Item: 'a>>(
         for i in core::mem::replace(&mut found, next) {
             // SAFETY: the turn before wrote this entry.
             let bytes = unsafe { ring[i % RING].assume_init() };
-            keep(i, keys.weights(load(loads, K::CODE, bytes), at(i).1));
+            keep(i, keys.weights(masked(loads, K::CODE, bytes), at(i).1));
         }
     }
 }
@@ -77,17 +182,21 @@ pub(crate) fn gather_counted<'a, K: Keys<Item: 'a>>(
 mod tests {
     use std::vec::Vec;
 
-    use super::WINDOW;
+    use super::{WINDOW, Way};
     use crate::keys::c_strings::CPointer;
     use crate::keys::{Bytes, CStrings, Keys, Loader};
     use crate::platform::arch::Kernels;
 
     fn check<K: Keys>(keys: &K, item: &K::Item, len: usize) {
-        let Some(loads) = Kernels::best().masked_loads() else { return };
+        let best = Kernels::best();
         for depth in 0..=len {
             let word = |i: usize| keys.word(item, len.min(depth + i * K::CODE.width()));
             let words: [u64; WINDOW] = core::array::from_fn(word);
-            assert_eq!(keys.window(loads, item, depth), words, "{depth} of {len}");
+            let masked = best.masked_loads().map(|way| way.window(keys, item, depth));
+            let shuffled = best.shuffles().map(|way| way.window(keys, item, depth));
+            for window in [masked, shuffled].into_iter().flatten() {
+                assert_eq!(window, words, "{depth} of {len}");
+            }
         }
     }
 

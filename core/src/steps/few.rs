@@ -6,7 +6,7 @@ use core::mem::MaybeUninit;
 use super::crew::{Pulse, Stopped};
 use super::insertion;
 use super::lcp::Lcp;
-use crate::keys::{Keys, WINDOW, after_equal, common_prefix_of_all};
+use crate::keys::{Keys, WINDOW, Way, after_equal, common_prefix_of_all};
 use crate::platform::arch::{Columns, Kernels, MOST_ROWS, MaskedLoads};
 
 /// The most items for [`sort`].
@@ -52,7 +52,7 @@ fn by_windows<K: Keys>(
     let mut columns = Columns([[0; MOST]; WINDOW]);
     loop {
         for (i, item) in items.iter().enumerate() {
-            let window = keys.window(loads, item, depth);
+            let window = loads.window(keys, item, depth);
             columns.0.iter_mut().zip(window).for_each(|(column, word)| column[i] = word);
         }
         // A second visit pays if a prefix takes up half of the window.

@@ -9,9 +9,11 @@ mod cpuid;
 mod masked;
 mod portable;
 mod scalar;
+mod shuffled;
 
 pub(crate) use masked::{Layout, MaskedLoads};
 pub(crate) use scalar::{child, min_max, select};
+pub(crate) use shuffled::{HALF, Picks, Shuffles};
 
 /// The most words in a group that `rank` sorts. A larger value spares partitions, with their
 /// mispredicted branches, and costs every word more comparisons.
@@ -90,6 +92,11 @@ impl Kernels {
             Level::Avx512 => Some(MaskedLoads(())),
             _ => None,
         }
+    }
+
+    #[inline]
+    pub(crate) fn shuffles(self) -> Option<Shuffles> {
+        (self.0 != Level::Portable).then_some(Shuffles(()))
     }
 
     /// Runs `work`, and lets the compiler use this CPU's vectors for whatever it inlines there.

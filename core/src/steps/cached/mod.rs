@@ -18,7 +18,8 @@ use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::pivot;
 use crate::keys::{
-    Code, Keys, LOOKAHEAD, REACH, TIE, WINDOW, Window, after_equal, common_prefix, relative_word,
+    Code, Keys, LOOKAHEAD, Loads, REACH, TIE, WINDOW, Window, after_equal, common_prefix,
+    relative_word,
 };
 use crate::platform::arch::{GROUP, Kernels, MOST_COUNTED, Pairs};
 use crate::platform::{Arena, Stack};
@@ -76,7 +77,7 @@ impl<'w, T> CachedSorter<'w, T> {
             words: [arena.stack(padded), arena.stack(padded)],
             ids: [arena.stack(padded), arena.stack(padded)],
             order: arena.stack(padded),
-            windows: arena.stack(kernels.masked_loads().map_or(0, |_| windowed)),
+            windows: arena.stack(if Loads::exist(kernels) { windowed } else { 0 }),
             moved: arena.uninit(capacity),
             ends: arena.stack(capacity.min(1 << spread::MOST_BITS)),
             // Frames are disjoint, and each is larger than a group.
@@ -99,7 +100,7 @@ impl<'w, T> CachedSorter<'w, T> {
         let len = items.len();
         self.frames.clear();
         let fits = len <= self.windows.len() + self.windows.room();
-        let loads = self.kernels.masked_loads().filter(|_| fits);
+        let loads = fits.then(|| Loads::choose((keys, self.kernels), items, depth)).flatten();
         let windows = self.windows.grow(loads.map_or(0, |_| len), [0; WINDOW]);
         let mut run = Run {
             kernels: self.kernels,

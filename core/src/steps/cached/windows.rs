@@ -1,9 +1,8 @@
 //! Loads the in-cache sorter's words, and keeps those that follow for when they are needed.
 
 use crate::keys::{
-    Code, Keys, LOOKAHEAD, REACH, WINDOW, WORD, Window, gather_counted, load_windows,
+    Code, Keys, LOOKAHEAD, Loads, REACH, WINDOW, WORD, Window, gather_counted, load_windows,
 };
-use crate::platform::arch::MaskedLoads;
 
 /// The index in a window of a range's words.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -19,7 +18,7 @@ impl Place {
 /// For each item of a set, the window from the last visit to its string.
 pub(super) struct Windows<'a> {
     /// Without these there are no windows, and each word takes a visit.
-    pub(super) loads: Option<MaskedLoads>,
+    pub(super) loads: Option<Loads>,
     pub(super) windows: &'a mut [Window],
 }
 
@@ -45,7 +44,7 @@ impl Windows<'_> {
         at: impl Fn(usize) -> (&'a K::Item, usize),
     ) {
         let (len, ids) = (words.len(), &ids[..words.len()]);
-        if let Some(loads) = self.loads.filter(|_| K::CODE == Code::Counted) {
+        if let Some(Loads::Masked(loads)) = self.loads.filter(|_| K::CODE == Code::Counted) {
             let windows = &mut *self.windows;
             return gather_counted((keys, loads), len, at, |i, window| {
                 (words[i], windows[ids[i] as usize]) = (window[0], window);

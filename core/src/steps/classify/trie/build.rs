@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::{NODE, Node, Trie};
 use crate::keys::{
-    Code, Keys, LOOKAHEAD, WINDOW, WORD, common_prefix_of_all, load_words, relative_word,
+    Code, Keys, LOOKAHEAD, Loads, WINDOW, WORD, common_prefix_of_all, load_words, relative_word,
 };
 use crate::platform::arch::Kernels;
 use crate::platform::{Arena, Stack};
@@ -181,11 +181,15 @@ impl<'w> TrieMemory<'w> {
         let room = self.nodes.iter().map(|node| node.tree.size()).max().unwrap_or(0);
         let levels = self.levels.reset(self.splitters.len() + room, 0);
         self.nodes.iter().for_each(|node| node.tree.lay_out(&self.splitters, levels));
+        // Windows pay only where strings go on below the root.
+        let choose = || Loads::choose((keys, shape.kernels), items, shape.depth);
+        let loads = (self.nodes.len() > 1).then(choose).flatten();
         Ok(Trie {
             nodes: &self.nodes,
             forest: Forest::new(&self.splitters, levels),
             descent: shape.descent,
             kernels: shape.kernels,
+            loads,
             jump: self.jump.first_chunk(),
 
             targets: &self.targets,

@@ -15,9 +15,10 @@ pub(crate) use build::{Shape, TrieMemory};
 use super::tree::{Descent, Forest, LANES, Tree};
 use super::{BATCH, Batch, Bucket, Classifier, jump};
 use crate::keys::{
-    Code, Keys, LOOKAHEAD, REACH, WINDOW, Window, load_windows, load_words, relative_word,
+    Code, Keys, LOOKAHEAD, Loads, REACH, WINDOW, Way, Window, load_windows, load_words,
+    relative_word,
 };
-use crate::platform::arch::{Kernels, MaskedLoads};
+use crate::platform::arch::Kernels;
 
 /// Marks a target that is a node, not a bucket.
 const NODE: u16 = 1 << 15;
@@ -39,7 +40,7 @@ struct Node {
 
 /// For each string of a batch, the window from the last visit to it, if there are `loads`.
 struct Windows<'a> {
-    loads: Option<MaskedLoads>,
+    loads: Option<Loads>,
     windows: &'a mut [Window],
 }
 
@@ -49,6 +50,7 @@ pub(crate) struct Trie<'a> {
     forest: Forest<'a>,
     descent: Descent,
     kernels: Kernels,
+    loads: Option<Loads>,
     /// The root's jump table, if it has one.
     jump: Option<&'a [u16; jump::SIZE]>,
 
@@ -222,7 +224,7 @@ impl Trie<'_> {
         &self,
         keys: &K,
         items: &[K::Item],
-        Windows { loads, windows }: Windows,
+        (way, windows): (Option<impl Way>, &mut [Window]),
         targets: &mut [u16; BATCH],
     ) -> usize {
         // Of each string still on its way: its index, and its node's depth and tree.
@@ -248,9 +250,9 @@ impl Trie<'_> {
                 }
                 let to = kept % BATCH;
                 (active[to], depths[to], trees[to]) = (i as u8, node.depth, node.tree);
-                if let Some(loads) = loads {
+                if let Some(way) = way {
                     if node.place == 0 {
-                        windows[i] = keys.window(loads, &items[i], node.depth);
+                        windows[i] = way.window(keys, &items[i], node.depth);
                     }
                     words[to] = windows[i][usize::from(node.place) % WINDOW];
                 }
@@ -266,7 +268,7 @@ impl Trie<'_> {
                     *depths.get_unchecked(at),
                 )
             };
-            if loads.is_none() {
+            if way.is_none() {
                 load_words(keys, &mut words[..kept], 0, at);
             }
             self.descend_each(&trees, height, (&words, kept), &mut found);
@@ -292,18 +294,21 @@ impl<K: Keys> Classifier<K> for Trie<'_> {
 
     fn classify(&self, keys: &K, batch: Batch<K::Item>) -> usize {
         let (mut targets, len) = ([0; BATCH], batch.oracle.len());
-        // Windows pay only where strings go on below the root.
-        let loads = self.kernels.masked_loads().filter(|_| self.nodes.len() > 1);
+        let loads = self.loads;
         let windows: &mut [Window] =
             if loads.is_some() { &mut [[0; WINDOW]; BATCH] } else { &mut [] };
         let mut read = self.classify_root(keys, &batch, Windows { loads, windows }, &mut targets);
         if self.nodes.len() > 1 {
-            read += self.classify_below(
-                keys,
-                &batch.items[..len],
-                Windows { loads, windows },
-                &mut targets,
-            );
+            let (items, targets) = (&batch.items[..len], &mut targets);
+            read += match loads {
+                Some(Loads::Shuffled(way)) => {
+                    self.classify_below(keys, items, (Some(way), windows), targets)
+                }
+                _ => {
+                    let way = loads.and(self.kernels.masked_loads());
+                    self.classify_below(keys, items, (way, windows), targets)
+                }
+            };
         }
         batch.oracle.copy_from_slice(&targets[..len]);
         read
