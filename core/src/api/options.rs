@@ -55,7 +55,8 @@ pub struct Options<'a> {
     pub(crate) limit: usize,
     pub(crate) group_starts: Option<&'a mut [u8]>,
     pub(crate) origins: Option<&'a mut [Origin]>,
-    pub(crate) portable: bool,
+    /// `None` for the best that the CPU has.
+    pub(crate) kernels: Option<Kernels>,
     pub(crate) memory_limit: usize,
     pub(crate) workspace: Option<&'a mut [MaybeUninit<u8>]>,
     pub(crate) allocator: Option<&'a dyn GlobalAlloc>,
@@ -83,7 +84,7 @@ impl<'a> Options<'a> {
             limit: usize::MAX,
             group_starts: None,
             origins: None,
-            portable: false,
+            kernels: None,
             memory_limit: usize::MAX,
             workspace: None,
             allocator: None,
@@ -156,7 +157,7 @@ impl<'a> Options<'a> {
     }
 
     pub(crate) fn kernels(&self) -> Kernels {
-        if self.portable { Kernels::PORTABLE } else { Kernels::best() }
+        self.kernels.unwrap_or_else(Kernels::best)
     }
 
     #[inline]
@@ -170,7 +171,7 @@ impl<'a> Options<'a> {
 
     /// Whether to leave the CPU's optional vector instructions unused.
     pub const fn portable(mut self, portable: bool) -> Self {
-        self.portable = portable;
+        self.kernels = if portable { Some(Kernels::PORTABLE) } else { None };
         self
     }
 

@@ -1,13 +1,13 @@
 //! The base case: ranks a few strings by their windows, every pair at once and without a branch.
-//! What still ties, and everything where the CPU lacks the vectors, goes to insertion sort.
+//! What still ties, and everything that gets no windows, goes to insertion sort.
 
 use core::mem::MaybeUninit;
 
 use super::crew::{Pulse, Stopped};
 use super::insertion;
 use super::lcp::Lcp;
-use crate::keys::{Keys, WINDOW, Way, after_equal, common_prefix_of_all};
-use crate::platform::arch::{Columns, Kernels, MOST_ROWS, MaskedLoads};
+use crate::keys::{Keys, Loads, WINDOW, Way, after_equal, common_prefix_of_all};
+use crate::platform::arch::{Columns, Kernels, MOST_ROWS};
 
 /// The most items for [`sort`].
 pub(crate) const MOST: usize = MOST_ROWS;
@@ -21,7 +21,7 @@ const MOST_ITEM_BYTES: usize = 64;
 /// The most items for which [`sort`] is best.
 #[inline]
 pub(crate) fn most(kernels: Kernels) -> usize {
-    kernels.masked_loads().map_or(insertion::MOST, |_| MOST)
+    if Loads::exist(kernels) { MOST } else { insertion::MOST }
 }
 
 /// Sorts up to `MOST` items that share `depth` bytes.
@@ -34,14 +34,15 @@ pub(crate) fn sort<K: Keys>(
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
     let suits = items.len() > LEAST && size_of::<K::Item>() <= MOST_ITEM_BYTES;
-    match kernels.masked_loads().filter(|_| suits) {
-        Some(loads) => by_windows((keys, loads), items, depth, lcp, pulse),
+    match suits.then(|| Loads::choose((keys, kernels), items, depth)).flatten() {
+        Some(Loads::Masked(way)) => by_windows((keys, kernels, way), items, depth, lcp, pulse),
+        Some(Loads::Shuffled(way)) => by_windows((keys, kernels, way), items, depth, lcp, pulse),
         None => insertion::sort(keys, items, depth, lcp, pulse),
     }
 }
 
 fn by_windows<K: Keys>(
-    (keys, loads): (&K, MaskedLoads),
+    (keys, kernels, way): (&K, Kernels, impl Way),
     items: &mut [K::Item],
     mut depth: usize,
     mut lcp: Lcp,
@@ -52,12 +53,12 @@ fn by_windows<K: Keys>(
     let mut columns = Columns([[0; MOST]; WINDOW]);
     loop {
         for (i, item) in items.iter().enumerate() {
-            let window = loads.window(keys, item, depth);
+            let window = way.window(keys, item, depth);
             columns.0.iter_mut().zip(window).for_each(|(column, word)| column[i] = word);
         }
         // A second visit pays if a prefix takes up half of the window.
         let half = &columns.0[WINDOW / 2 - 1];
-        let alike = if half[0] == half[len - 1] { loads.equal_columns(&columns, len) } else { 0 };
+        let alike = if half[0] == half[len - 1] { kernels.equal_columns(&columns, len) } else { 0 };
         if alike < WINDOW / 2 || K::CODE.ends(columns.0[alike - 1][0]) {
             break;
         }
@@ -75,7 +76,7 @@ fn by_windows<K: Keys>(
     let (mut copies, mut rows) = ([const { MaybeUninit::<K::Item>::uninit() }; MOST], [0u8; MOST]);
     // SAFETY: there is room. The copies are bits only, until they are written back.
     unsafe { copies.as_mut_ptr().copy_from_nonoverlapping(items.as_ptr().cast(), len) };
-    let places = &mut loads.rank_rows(&columns, len)[..len];
+    let places = &mut kernels.rank_rows(&columns, len)[..len];
     let mut ties = 0u64;
     if !is_permutation(places) {
         // Equal windows have one rank. All but the first move up, and mark their place as tied.

@@ -16,6 +16,7 @@ use std::string::String;
 use std::vec::Vec;
 
 use crate::driver::Tuning;
+use crate::platform::arch::Kernels;
 use crate::{Algorithm, Options, Stats};
 
 pub(crate) const ALGORITHMS: [Algorithm; 8] = [
@@ -55,6 +56,10 @@ pub(crate) fn random() -> fastrand::Rng {
     fastrand::Rng::with_seed(seed())
 }
 
+pub(crate) fn any_kernels(rng: &mut fastrand::Rng) -> Kernels {
+    rng.choice(Kernels::all()).unwrap()
+}
+
 pub(crate) type Strings = Vec<Vec<u8>>;
 
 #[derive(Clone, Copy, Debug)]
@@ -62,20 +67,27 @@ pub(crate) struct Setup {
     pub(crate) algorithm: Algorithm,
     pub(crate) threads: usize,
     pub(crate) tuning: Tuning,
-    pub(crate) portable: bool,
+    pub(crate) kernels: Kernels,
     pub(crate) lcp: bool,
     pub(crate) memory_limit: usize,
 }
 
 impl Setup {
     pub(crate) fn new(algorithm: Algorithm, threads: usize, tuning: Tuning) -> Self {
-        Self { algorithm, threads, tuning, portable: false, lcp: true, memory_limit: usize::MAX }
+        Self {
+            algorithm,
+            threads,
+            tuning,
+            kernels: Kernels::best(),
+            lcp: true,
+            memory_limit: usize::MAX,
+        }
     }
 
     pub(crate) fn options(&self) -> Options<'_> {
         let options = Options::new().algorithm(self.algorithm).threads(self.threads);
-        let options = options.portable(self.portable).memory_limit(self.memory_limit);
-        Options { tuning: &self.tuning, ..options }
+        let options = options.memory_limit(self.memory_limit);
+        Options { tuning: &self.tuning, kernels: Some(self.kernels), ..options }
     }
 }
 

@@ -6,7 +6,7 @@ use std::{format, vec};
 
 use fastrand::Rng;
 
-use super::{ALGORITHMS, Setup, Strings, TINY, patterns, random};
+use super::{ALGORITHMS, Setup, Strings, TINY, any_kernels, patterns, random};
 use crate::driver::Tuning;
 use crate::{Algorithm, Column, Error, Offsets, Options};
 
@@ -110,7 +110,7 @@ fn for_each_case(mut check: impl FnMut(&Strings, Order, &Setup, &mut Rng)) {
                     if rng.u8(..6) == 0 { rng.usize(..2) * 30_000 } else { usize::MAX };
                 let setup = Setup {
                     memory_limit,
-                    portable: rng.bool(),
+                    kernels: any_kernels(&mut rng),
                     ..Setup::new(algorithm, rng.usize(1..5), tuning)
                 };
                 check(&strings, Order::random(&mut rng, len), &setup, &mut rng);

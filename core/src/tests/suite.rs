@@ -5,9 +5,10 @@ use std::vec::Vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{ALGORITHMS, Case, Setup, TINY, patterns, random, seed};
+use super::{ALGORITHMS, Case, Setup, TINY, any_kernels, patterns, random, seed};
 use crate::driver::Tuning;
 use crate::platform::arch::GROUP;
+use crate::platform::arch::Kernels;
 use crate::steps::classify::BATCH;
 use crate::steps::{few, insertion};
 use crate::{Algorithm, Stats};
@@ -42,7 +43,11 @@ fn every_pattern_around_every_shrunken_threshold() {
                 let useful = |&threads: &usize| threads <= 2 || len >= threads * per_thread;
                 for threads in THREADS.into_iter().filter(useful) {
                     let setup = Setup::new(algorithm, threads, TINY);
-                    case.check(&Setup { portable: rng.bool(), lcp: rng.u8(..4) > 0, ..setup });
+                    case.check(&Setup {
+                        kernels: any_kernels(&mut rng),
+                        lcp: rng.u8(..4) > 0,
+                        ..setup
+                    });
                 }
             }
         }
@@ -57,7 +62,7 @@ fn every_small_size_with_the_real_thresholds() {
             let case = Case::new(name, &pattern(&mut rng, len));
             for algorithm in [Algorithm::Auto, Algorithm::Radix8, Algorithm::Mkqs] {
                 let setup = Setup::new(algorithm, 64, Tuning::DEFAULT);
-                case.check(&Setup { portable: rng.bool(), lcp: rng.bool(), ..setup });
+                case.check(&Setup { kernels: any_kernels(&mut rng), lcp: rng.bool(), ..setup });
             }
         }
     }
@@ -197,9 +202,9 @@ proptest! {
         algorithm in prop::sample::select(&ALGORITHMS[..]),
         threads in 1..5usize,
         tuning in tunings(),
-        portable: bool,
+        kernels in prop::sample::select(Kernels::all()),
     ) {
-        let setup = Setup { portable, ..Setup::new(algorithm, threads, tuning) };
+        let setup = Setup { kernels, ..Setup::new(algorithm, threads, tuning) };
         Case::new("generated", &strings).check(&setup);
     }
 }

@@ -1,41 +1,54 @@
 //! The kernels for AVX2 with BMI2: four words to a vector.
 
 use core::arch::x86_64::*;
+use core::mem::transmute;
 
-use super::{GROUP, MOST_COUNTED, Pairs, Span, span_base, span_len};
+use super::{Columns, GROUP, MOST_COUNTED, MOST_ROWS, Pairs, Span, span_base, span_len};
 
-/// A shuffle that packs some of four lanes: of words (as pairs of 32-bit lanes), and of ids.
+/// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx2,bmi2")]
+pub(super) unsafe fn run<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// How to split four pairs: those below go to the front of a vector, and those above to its back.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
-struct Shuffle {
+struct Split {
+    /// For words, as pairs of 32-bit lanes.
     words: [u32; 8],
-    ids: [u32; 4],
+    /// For ids, and then to pack the equal ones.
+    ids: [u32; 8],
 }
 
-/// For each set of lanes, the shuffle that moves them to the front, or to the back.
-const fn shuffles(to_back: bool) -> [Shuffle; 16] {
-    let mut table = [Shuffle { words: [0; 8], ids: [0; 4] }; 16];
-    let mut mask = 0u32;
-    while mask < 16 {
-        let mut to = if to_back { 4 - mask.count_ones() as usize } else { 0 };
-        let mut lane = 0;
+/// A lane's two bits in an index of [`SPLITS`]. A lane with both is left out.
+const BELOW: usize = 1;
+const EQUAL: usize = 0;
+const ABOVE: usize = 2;
+
+static SPLITS: [Split; 256] = {
+    let (mut table, mut index) = ([Split { words: [0; 8], ids: [0; 8] }; 256], 0);
+    while index < 256 {
+        let (split, mut counts, mut lane) = (&mut table[index], [0; 4], 0u32);
         while lane < 4 {
-            if mask >> lane & 1 == 1 {
-                let shuffle = &mut table[mask as usize];
-                shuffle.words[2 * to] = 2 * lane;
-                shuffle.words[2 * to + 1] = 2 * lane + 1;
-                shuffle.ids[to] = lane;
-                to += 1;
+            let side = (index >> (2 * lane)) & 3;
+            let before = counts[side];
+            if side == EQUAL {
+                split.ids[4 + before] = lane;
+            } else if side != BELOW | ABOVE {
+                let to = if side == BELOW { before } else { 3 - before };
+                split.words[2 * to] = 2 * lane;
+                split.words[2 * to + 1] = 2 * lane + 1;
+                split.ids[to] = lane;
             }
+            counts[side] += 1;
             lane += 1;
         }
-        mask += 1;
+        index += 1;
     }
     table
-}
-
-static TO_FRONT: [Shuffle; 16] = shuffles(false);
-static TO_BACK: [Shuffle; 16] = shuffles(true);
+};
 
 /// AVX2 compares only signed lanes.
 ///
@@ -50,11 +63,12 @@ unsafe fn signed(words: __m256i) -> __m256i {
 /// # Safety
 /// The CPU has the features. All five arrays have the same length, of at least 8.
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) unsafe fn partition(
+pub(super) unsafe fn partition<const NEAREST: bool>(
     from: Pairs,
     above: Pairs,
     equal: &mut [u32],
     pivot: u64,
+    nearest: &mut [u64; 2],
 ) -> (usize, usize) {
     let len = from.words.len();
     let (words, ids) = (from.words.as_mut_ptr(), from.ids.as_mut_ptr());
@@ -67,35 +81,53 @@ pub(super) unsafe fn partition(
     // they are stored.
     unsafe {
         let pivot = signed(_mm256_set1_epi64x(pivot as i64));
-        let load =
-            |i: usize| (_mm256_loadu_si256(words.add(i).cast()), _mm_loadu_ps(ids.add(i).cast()));
-        let lanes = |test| _mm256_movemask_pd(_mm256_castsi256_pd(test)) as usize;
-        let pack_words = |words, by: &Shuffle| {
-            _mm256_permutevar8x32_epi32(words, _mm256_load_si256(by.words.as_ptr().cast()))
+        let load = |i: usize| {
+            let ids = _mm256_broadcastsi128_si256(_mm_loadu_si128(ids.add(i).cast()));
+            (_mm256_loadu_si256(words.add(i).cast()), _mm256_castsi256_ps(ids))
         };
-        let pack_ids =
-            |ids, by: &Shuffle| _mm_permutevar_ps(ids, _mm_load_si128(by.ids.as_ptr().cast()));
-        let mut split = |(word, id), valid: usize| {
-            let below = lanes(_mm256_cmpgt_epi64(pivot, signed(word))) & valid;
-            let over = lanes(_mm256_cmpgt_epi64(signed(word), pivot)) & valid;
-            let tied = valid ^ below ^ over;
-            _mm256_storeu_si256(words.add(low).cast(), pack_words(word, &TO_FRONT[below]));
-            _mm_storeu_ps(ids.add(low).cast(), pack_ids(id, &TO_FRONT[below]));
-            _mm256_storeu_si256(above_words.add(high - 4).cast(), pack_words(word, &TO_BACK[over]));
-            _mm_storeu_ps(above_ids.add(high - 4).cast(), pack_ids(id, &TO_BACK[over]));
-            _mm_storeu_ps(equal.add(same).cast(), pack_ids(id, &TO_FRONT[tied]));
-            low += below.count_ones() as usize;
-            high -= over.count_ones() as usize;
-            same += tied.count_ones() as usize;
+        let (mut most, mut least) = (_mm256_set1_epi64x(i64::MIN), _mm256_set1_epi64x(i64::MAX));
+        let mut split = |(word, id), lanes: usize| {
+            let own = signed(word);
+            let (below, over) = (_mm256_cmpgt_epi64(pivot, own), _mm256_cmpgt_epi64(own, pivot));
+            let sides = _mm256_castsi256_ps(_mm256_blend_epi32::<0b1010_1010>(below, over));
+            let sides = _mm256_movemask_ps(sides) as usize;
+            let by = &SPLITS[(sides | 0xff << (2 * lanes)) % 256];
+            let word =
+                _mm256_permutevar8x32_epi32(word, _mm256_load_si256(by.words.as_ptr().cast()));
+            let id = _mm256_permutevar_ps(id, _mm256_load_si256(by.ids.as_ptr().cast()));
+            _mm256_storeu_si256(words.add(low).cast(), word);
+            _mm_storeu_ps(ids.add(low).cast(), _mm256_castps256_ps128(id));
+            _mm256_storeu_si256(above_words.add(high - 4).cast(), word);
+            _mm_storeu_ps(above_ids.add(high - 4).cast(), _mm256_castps256_ps128(id));
+            _mm_storeu_ps(equal.add(same).cast(), _mm256_extractf128_ps::<1>(id));
+            if NEAREST {
+                // A lane that is left out comes again, so it does no harm here.
+                let take = |best, side, better| {
+                    _mm256_blendv_epi8(best, own, _mm256_and_si256(side, better))
+                };
+                most = take(most, below, _mm256_cmpgt_epi64(own, most));
+                least = take(least, over, _mm256_cmpgt_epi64(least, own));
+            }
+            // Counts from the table would take fewer instructions, but hold up the next stores.
+            let count = |bits: usize| (bits & ((1 << (2 * lanes)) - 1)).count_ones() as usize;
+            low += count(sides & (0x55 * BELOW));
+            high -= count(sides & (0x55 * ABOVE));
+            same += lanes - count(sides);
         };
         let odd = len % 4;
         let (first, second) = (load(0), load(odd));
-        split(first, (1 << odd) - 1);
-        split(second, 15);
+        split(first, odd);
+        split(second, 4);
         let mut i = odd + 4;
         while i < len {
-            split(load(i), 15);
+            split(load(i), 4);
             i += 4;
+        }
+        if NEAREST {
+            let [most, least] =
+                [most, least].map(|best| transmute::<__m256i, [u64; 4]>(signed(best)));
+            *nearest =
+                [most.into_iter().fold(0, u64::max), least.into_iter().fold(u64::MAX, u64::min)];
         }
     }
     (low, same)
@@ -105,18 +137,26 @@ pub(super) unsafe fn partition(
 /// The CPU has the features.
 #[target_feature(enable = "avx2,bmi2,popcnt")]
 pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
+    /// For each number of words, one bit for each, where packing by halves of a vector puts it.
+    const FIRST: [u32; 2 * GROUP] = {
+        let (mut first, mut i) = ([0; 2 * GROUP], 0);
+        while i < GROUP {
+            first[i + 1] = first[i] | 1 << (i / 2 % 2 * 16 + i / 4 * 4 + i % 2 * 2);
+            i += 1;
+        }
+        first
+    };
     for ((&word, &span), slot) in words.iter().zip(spans).zip(slots) {
         let group = &words[span_base(span)..][..GROUP];
         // SAFETY: each load is four of the `GROUP` words of `group`.
         unsafe {
             let word = signed(_mm256_set1_epi64x(word as i64));
-            let mut smaller = 0;
-            for i in (0..GROUP).step_by(4) {
-                let others = _mm256_loadu_si256(group.as_ptr().add(i).cast());
-                let test = _mm256_castsi256_pd(_mm256_cmpgt_epi64(word, signed(others)));
-                smaller |= (_mm256_movemask_pd(test) as u32) << i;
-            }
-            let rank = _bzhi_u32(smaller, span_len(span) as u32).count_ones();
+            let smaller = |i: usize| {
+                _mm256_cmpgt_epi64(word, signed(_mm256_loadu_si256(group.as_ptr().add(i).cast())))
+            };
+            let eight = |i: usize| _mm256_packs_epi32(smaller(i), smaller(i + 4));
+            let smaller = _mm256_movemask_epi8(_mm256_packs_epi16(eight(0), eight(8))) as u32;
+            let rank = (smaller & FIRST[span_len(span) % FIRST.len()]).count_ones();
             *slot = (span_base(span) + rank as usize) as u16;
         }
     }
@@ -141,4 +181,46 @@ pub(super) unsafe fn count_below(numbers: &mut [i32; MOST_COUNTED], len: usize) 
             chunk.write_unaligned(counts);
         }
     }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn four_rows(column: &[u64; MOST_ROWS], first: usize) -> __m256i {
+    // SAFETY: four words are a vector.
+    unsafe { _mm256_loadu_si256(column[first..][..4].as_ptr().cast()) }
+}
+
+/// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx2")]
+pub(super) unsafe fn equal_columns(columns: &Columns, len: usize) -> usize {
+    let differ = |column: &[u64]| column.iter().fold(0, |differ, word| differ | word ^ column[0]);
+    columns.0.iter().take_while(|column| differ(&column[..len]) == 0).count()
+}
+
+/// # Safety
+/// The CPU has the features.
+#[target_feature(enable = "avx2")]
+pub(super) unsafe fn rank_rows(columns: &Columns, len: usize) -> [u8; MOST_ROWS] {
+    let (mut ranks, len) = ([0; MOST_ROWS], len.min(MOST_ROWS));
+    let columns = columns.0.map(|column| column.map(|word| word ^ 1 << 63));
+    for (first, ranks) in (0..len).step_by(4).zip(ranks.as_chunks_mut::<4>().0) {
+        let own = [0, 1, 2, 3].map(|column| four_rows(&columns[column], first));
+        let mut counts = _mm256_setzero_si256();
+        for row in 0..len {
+            // A column decides, unless it is equal. So they are taken from the last to the first.
+            let decide = |later, (own, column): (&__m256i, &[u64; MOST_ROWS])| {
+                let other = _mm256_set1_epi64x(column[row] as i64);
+                let equal = _mm256_and_si256(_mm256_cmpeq_epi64(*own, other), later);
+                _mm256_or_si256(_mm256_cmpgt_epi64(*own, other), equal)
+            };
+            counts = _mm256_sub_epi64(
+                counts,
+                own.iter().zip(&columns).rfold(_mm256_setzero_si256(), decide),
+            );
+        }
+        // SAFETY: any bits are numbers.
+        *ranks = unsafe { transmute::<__m256i, [u64; 4]>(counts) }.map(|count| count as u8);
+    }
+    ranks
 }

@@ -85,6 +85,17 @@ impl Kernels {
         Self::PORTABLE
     }
 
+    /// Every choice that this CPU can run.
+    #[cfg(test)]
+    pub(crate) fn all() -> std::vec::Vec<Self> {
+        let mut all = std::vec![Self::PORTABLE];
+        #[cfg(target_arch = "x86_64")]
+        all.extend(cpuid::has_avx2().then_some(Self(Level::Avx2)));
+        all.push(Self::best());
+        all.dedup();
+        all
+    }
+
     #[inline]
     pub(crate) fn masked_loads(self) -> Option<MaskedLoads> {
         match self.0 {
@@ -102,12 +113,15 @@ impl Kernels {
     /// Runs `work`, and lets the compiler use this CPU's vectors for whatever it inlines there.
     #[inline(always)]
     pub(crate) fn vectorised<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg(target_arch = "x86_64")]
-        if self.0 == Level::Avx512 {
+        match self.0 {
+            Level::Portable => work(),
+            #[cfg(target_arch = "x86_64")]
             // SAFETY: `self` proves the CPU features.
-            return unsafe { avx512::run(work) };
+            Level::Avx2 => unsafe { avx2::run(work) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Level::Avx512 => unsafe { avx512::run(work) },
         }
-        work()
     }
 
     /// Splits `from` three ways, and returns how many are below and how many equal `pivot`.
@@ -130,21 +144,30 @@ impl Kernels {
         assert!(above.words.len() == len && above.ids.len() == len);
         // SAFETY: the lengths are as the kernels require, and `self` proves the CPU features.
         unsafe {
-            #[cfg(target_arch = "x86_64")]
-            if self.0 == Level::Avx512 {
-                return match nearest {
-                    Some(nearest) => avx512::partition::<true>(from, above, equal, pivot, nearest),
-                    None => avx512::partition::<false>(from, above, equal, pivot, &mut [0; 2]),
-                };
+            match (self.0, nearest) {
+                #[cfg(target_arch = "x86_64")]
+                (Level::Avx512, Some(near)) => {
+                    avx512::partition::<true>(from, above, equal, pivot, near)
+                }
+                #[cfg(target_arch = "x86_64")]
+                (Level::Avx512, None) => {
+                    avx512::partition::<false>(from, above, equal, pivot, &mut [0; 2])
+                }
+                #[cfg(target_arch = "x86_64")]
+                (Level::Avx2, Some(near)) => {
+                    avx2::partition::<true>(from, above, equal, pivot, near)
+                }
+                #[cfg(target_arch = "x86_64")]
+                (Level::Avx2, None) => {
+                    avx2::partition::<false>(from, above, equal, pivot, &mut [0; 2])
+                }
+                (Level::Portable, nearest) => {
+                    if let Some(nearest) = nearest {
+                        *nearest = portable::nearest(from.words, pivot);
+                    }
+                    portable::partition(from, above, equal, pivot)
+                }
             }
-            if let Some(nearest) = nearest {
-                *nearest = portable::nearest(from.words, pivot);
-            }
-            #[cfg(target_arch = "x86_64")]
-            if self.0 == Level::Avx2 {
-                return avx2::partition(from, above, equal, pivot);
-            }
-            portable::partition(from, above, equal, pivot)
         }
     }
 
@@ -218,28 +241,34 @@ impl Kernels {
             Level::Avx2 | Level::Avx512 => unsafe { avx2::count_below(numbers, len) },
         }
     }
-}
 
-/// The kernels for rows that came from masked loads.
-impl MaskedLoads {
-    /// How many columns, from the first on, have one word in all of the first `len` rows.
+    /// How many columns, from the first on, have one word in all of the first `len` rows. Rows are
+    /// windows, so this and the next have no portable version.
     #[inline]
     pub(crate) fn equal_columns(self, columns: &Columns, len: usize) -> usize {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: `self` proves the CPU features.
-        return unsafe { avx512::equal_columns(columns, len) };
-        #[cfg(not(target_arch = "x86_64"))]
-        unreachable!("this CPU has no kernel for {len} of {:?}", columns.0)
+        match self.0 {
+            Level::Portable => unreachable!("only vectors load windows: {len} of {:?}", columns.0),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `self` proves the CPU features.
+            Level::Avx2 => unsafe { avx2::equal_columns(columns, len) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Level::Avx512 => unsafe { avx512::equal_columns(columns, len) },
+        }
     }
 
     /// For each of the first `len` rows, how many of those are smaller.
     #[inline]
     pub(crate) fn rank_rows(self, columns: &Columns, len: usize) -> [u8; MOST_ROWS] {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: `self` proves the CPU features.
-        return unsafe { avx512::rank_rows(columns, len) };
-        #[cfg(not(target_arch = "x86_64"))]
-        unreachable!("this CPU has no kernel for {len} of {:?}", columns.0)
+        match self.0 {
+            Level::Portable => unreachable!("only vectors load windows: {len} of {:?}", columns.0),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `self` proves the CPU features.
+            Level::Avx2 => unsafe { avx2::rank_rows(columns, len) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Level::Avx512 => unsafe { avx512::rank_rows(columns, len) },
+        }
     }
 }
 

@@ -7,13 +7,6 @@ use super::{Columns, GROUP, Kernels, MOST_COUNTED, MOST_ROWS, Pairs, Stretch, sp
 use crate::keys::Code;
 use crate::tests::random;
 
-fn all_kernels() -> Vec<Kernels> {
-    let mut all = vec![Kernels::PORTABLE, Kernels::best()];
-    #[cfg(target_arch = "x86_64")]
-    all.extend(super::cpuid::has_avx2().then_some(Kernels(super::Level::Avx2)));
-    all
-}
-
 fn words(rng: &mut fastrand::Rng, len: usize) -> Vec<u64> {
     let values = [0, u64::MAX, 1 << 63, 1, 1 << 32, u64::MAX >> 1, rng.u64(..), rng.u64(..)];
     let kinds = rng.usize(1..=values.len());
@@ -26,7 +19,7 @@ fn partition_splits_three_ways() {
     for len in (GROUP + 1..100).cycle().take(3000) {
         let original = words(&mut rng, len + 1);
         let (pivot, original) = (original[len], &original[..len]);
-        for kernels in all_kernels() {
+        for kernels in Kernels::all() {
             let (mut words, mut ids) = (original.to_vec(), (0..len as u32).collect::<Vec<_>>());
             let (mut high_words, mut high_ids, mut equal) =
                 (vec![0; len], vec![0; len], vec![0; len]);
@@ -93,7 +86,7 @@ fn rank_counts_the_smaller_words_of_the_group() {
             (group.start + words[group.clone()].iter().filter(|other| *other < word).count()) as u16
         };
         let expected: Vec<_> = groups.iter().zip(&words).map(slot).collect();
-        for kernels in all_kernels() {
+        for kernels in Kernels::all() {
             let mut slots = vec![0; spans.len()];
             kernels.rank(&words, &spans, &mut slots);
             assert_eq!(slots, expected, "{kernels:?}");
@@ -103,14 +96,17 @@ fn rank_counts_the_smaller_words_of_the_group() {
 
 #[test]
 fn rows_are_ranked_and_their_equal_columns_counted() {
-    let (mut rng, Some(loads)) = (random(), Kernels::best().masked_loads()) else { return };
+    let mut rng = random();
     for len in (1..=MOST_ROWS).cycle().take(2000) {
         let columns = Columns([(); 4].map(|()| words(&mut rng, MOST_ROWS).try_into().unwrap()));
         let rows: Vec<_> = (0..len).map(|i| columns.0.map(|column| column[i])).collect();
         let rank = |row| rows.iter().filter(|other| *other < row).count() as u8;
-        assert!(rows.iter().map(rank).eq(loads.rank_rows(&columns, len).into_iter().take(len)));
         let equal = (0..4).take_while(|&i| rows.iter().all(|row| row[i] == rows[0][i]));
-        assert_eq!(loads.equal_columns(&columns, len), equal.count());
+        for kernels in Kernels::all().into_iter().filter(|kernels| kernels.shuffles().is_some()) {
+            let ranks = kernels.rank_rows(&columns, len);
+            assert!(rows.iter().map(rank).eq(ranks.into_iter().take(len)), "{kernels:?}");
+            assert_eq!(kernels.equal_columns(&columns, len), equal.clone().count(), "{kernels:?}");
+        }
     }
 }
 
@@ -121,7 +117,7 @@ fn count_below_counts_the_smaller_numbers() {
         let numbers = [(); MOST_COUNTED].map(|()| rng.i32(..) >> rng.u32(..32));
         let below =
             |number: &i32| numbers[..len].iter().filter(|other| *other < number).count() as i32;
-        for kernels in all_kernels() {
+        for kernels in Kernels::all() {
             let mut counts = numbers;
             kernels.count_below(&mut counts, len);
             assert!(
@@ -150,7 +146,7 @@ fn search_finds_each_slot() {
             let above = sorted.partition_point(|splitter| splitter < word);
             (2 * above + usize::from(sorted[above] == *word)) as u16
         };
-        for kernels in all_kernels() {
+        for kernels in Kernels::all() {
             let mut slots = [0; 64];
             // SAFETY: the arrays have been made as it requires.
             let searched = unsafe { kernels.search(&sorted, &levels, &words, &mut slots) };
