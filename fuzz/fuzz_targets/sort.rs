@@ -12,7 +12,7 @@ use pss_core::{Algorithm, Options, Tuning};
 struct Case {
     algorithm: u8,
     threads: u8,
-    portable: bool,
+    instructions: u8,
     lcp: bool,
     stable: bool,
     descending: bool,
@@ -87,7 +87,7 @@ impl Case {
         Options::new()
             .algorithm(algorithms[usize::from(self.algorithm) % algorithms.len()])
             .threads(1 + usize::from(self.threads % 4))
-            .portable(self.portable)
+            .instructions(self.instructions)
             .stable(self.stable)
             .descending(self.descending)
             .ignore_ascii_case(self.ignore_case)

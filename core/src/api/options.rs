@@ -230,4 +230,11 @@ impl<'a> Options<'a> {
         self.tuning = tuning;
         self
     }
+
+    /// Lets the fuzzer choose among the instruction sets that this CPU has.
+    #[cfg(fuzzing)]
+    pub fn instructions(mut self, choice: u8) -> Self {
+        self.kernels = Kernels::all().into_iter().cycle().nth(choice.into());
+        self
+    }
 }

@@ -18,7 +18,7 @@ pub(crate) type Window = [u64; WINDOW];
 /// The most bytes that a window depends on.
 pub(crate) const REACH: usize = 8 * WINDOW;
 
-/// A way to load windows.
+/// The [`Way`] that a set uses.
 #[derive(Clone, Copy)]
 pub(crate) enum Loads {
     Masked(MaskedLoads),
@@ -45,8 +45,8 @@ impl Loads {
             return Some(Self::Masked(loads));
         }
         let is_long = |i: usize| {
-            let item = &items[(2 * i + 1) * items.len() / (2 * PROBES)];
-            keys.bytes(item, depth, HALF).len() == HALF
+            let item = items.get(items.len() / PROBES * i + items.len() / (2 * PROBES));
+            item.is_some_and(|item| keys.bytes(item, depth, HALF).len() == HALF)
         };
         let pays = |_: &_| depth < TIE && (depth >= HALF || (0..PROBES).all(is_long));
         kernels.shuffles().filter(pays).map(Self::Shuffled)

@@ -86,7 +86,7 @@ impl Kernels {
     }
 
     /// Every choice that this CPU can run.
-    #[cfg(test)]
+    #[cfg(any(all(test, not(loom)), fuzzing))]
     pub(crate) fn all() -> std::vec::Vec<Self> {
         let mut all = std::vec![Self::PORTABLE];
         #[cfg(target_arch = "x86_64")]
