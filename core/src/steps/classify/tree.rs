@@ -134,7 +134,8 @@ impl<'a> Forest<'a> {
             if splitter == word {
                 return 2 * (tree.base() + in_order(node, tree.height.into())) + 1;
             }
-            node = 2 * node + usize::from(splitter < word);
+            // SAFETY: `get` has just found this node.
+            node = unsafe { child(levels.as_ptr(), node, word) };
         }
         2 * (tree.base() + node - levels.len())
     }
