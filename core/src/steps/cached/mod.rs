@@ -132,14 +132,15 @@ impl<'w, T> CachedSorter<'w, T> {
         }
         run.end(pulse)?;
         let order = run.set.order;
+        // The items have left the cache by now. Copying them out in order fetches them fastest.
         let moved = &mut self.moved[..len];
         // SAFETY: `order[..len]` is a permutation of `0..len`: it began as one, and ids were
         // only moved. So each item is copied out once and back once, and nothing here panics.
         unsafe {
-            for (slot, &id) in moved.iter_mut().zip(&*order) {
-                slot.write(items.as_ptr().add(id as usize).read());
+            ptr::copy_nonoverlapping(items.as_ptr(), moved.as_mut_ptr().cast(), len);
+            for (item, &id) in items.iter_mut().zip(&*order) {
+                ptr::write(item, moved.get_unchecked(id as usize).assume_init_read());
             }
-            ptr::copy_nonoverlapping(moved.as_ptr().cast(), items.as_mut_ptr(), len);
         }
         Ok(&self.frames)
     }
