@@ -5,7 +5,7 @@
 
 use core::mem::MaybeUninit;
 
-use super::{Code, Keys, LOOKAHEAD, TIE};
+use super::{Code, Keys, LOOKAHEAD, TIE, WORD};
 use crate::platform::arch::{HALF, Kernels, Layout, MaskedLoads, Picks, Shuffles};
 use crate::platform::prefetch;
 
@@ -16,7 +16,7 @@ pub(crate) const WINDOW: usize = 4;
 pub(crate) type Window = [u64; WINDOW];
 
 /// The most bytes that a window depends on.
-pub(crate) const REACH: usize = 8 * WINDOW;
+pub(crate) const REACH: usize = WORD * WINDOW;
 
 /// The [`Way`] that a set uses.
 #[derive(Clone, Copy)]

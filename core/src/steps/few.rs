@@ -58,7 +58,7 @@ fn by_windows<K: Keys>(
         }
         // A second visit pays if a prefix takes up half of the window.
         let half = &columns.0[WINDOW / 2 - 1];
-        let alike = if half[0] == half[len - 1] { kernels.equal_columns(&columns, len) } else { 0 };
+        let alike = if half[0] == half[len - 1] { columns.alike(len) } else { 0 };
         if alike < WINDOW / 2 || K::CODE.ends(columns.0[alike - 1][0]) {
             break;
         }

@@ -7,8 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::{ALGORITHMS, Case, Setup, TINY, any_kernels, patterns, random, seed};
 use crate::driver::Tuning;
-use crate::platform::arch::GROUP;
-use crate::platform::arch::Kernels;
+use crate::platform::arch::{GROUP, Kernels};
 use crate::steps::classify::BATCH;
 use crate::steps::{few, insertion};
 use crate::{Algorithm, Stats};

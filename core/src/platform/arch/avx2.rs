@@ -193,14 +193,6 @@ fn four_rows(column: &[u64; MOST_ROWS], first: usize) -> __m256i {
 /// # Safety
 /// The CPU has the features.
 #[target_feature(enable = "avx2")]
-pub(super) unsafe fn equal_columns(columns: &Columns, len: usize) -> usize {
-    let differ = |column: &[u64]| column.iter().fold(0, |differ, word| differ | word ^ column[0]);
-    columns.0.iter().take_while(|column| differ(&column[..len]) == 0).count()
-}
-
-/// # Safety
-/// The CPU has the features.
-#[target_feature(enable = "avx2")]
 pub(super) unsafe fn rank_rows(columns: &Columns, len: usize) -> [u8; MOST_ROWS] {
     let (mut ranks, len) = ([0; MOST_ROWS], len.min(MOST_ROWS));
     let columns = columns.0.map(|column| column.map(|word| word ^ 1 << 63));

@@ -209,20 +209,6 @@ fn eight_rows(column: &[u64; MOST_ROWS], first: usize) -> __m512i {
 
 /// # Safety
 /// The CPU has the features.
-#[target_feature(enable = "avx512f,bmi2")]
-pub(super) unsafe fn equal_columns(columns: &Columns, len: usize) -> usize {
-    let is_equal = |column: &&[u64; MOST_ROWS]| {
-        let word = _mm512_set1_epi64(column[0] as i64);
-        let differ = (0..len.min(MOST_ROWS)).step_by(8).fold(0, |differ, first| {
-            differ | u32::from(_mm512_cmpneq_epu64_mask(eight_rows(column, first), word)) << first
-        });
-        _bzhi_u32(differ, len as u32) == 0
-    };
-    columns.0.iter().take_while(is_equal).count()
-}
-
-/// # Safety
-/// The CPU has the features.
 #[target_feature(enable = "avx512f,avx512dq")]
 pub(super) unsafe fn rank_rows(Columns(columns): &Columns, len: usize) -> [u8; MOST_ROWS] {
     let (mut ranks, len) = ([0; MOST_ROWS], len.min(MOST_ROWS));

@@ -29,6 +29,16 @@ pub(crate) const MOST_ROWS: usize = 32;
 #[repr(align(64))]
 pub(crate) struct Columns(pub(crate) [[u64; MOST_ROWS]; 4]);
 
+impl Columns {
+    /// How many columns, from the first on, have one word in all of the first `len` rows.
+    #[inline]
+    pub(crate) fn alike(&self, len: usize) -> usize {
+        // No early exit within a column, so that its loop is vectorised.
+        let differ = |column: &[u64]| column.iter().fold(0, |bits, word| bits | word ^ column[0]);
+        self.0.iter().take_while(|column| differ(&column[..len]) == 0).count()
+    }
+}
+
 /// Words, and beside each the number of the item that it came from.
 pub(crate) struct Pairs<'a> {
     pub(crate) words: &'a mut [u64],
@@ -242,22 +252,8 @@ impl Kernels {
         }
     }
 
-    /// How many columns, from the first on, have one word in all of the first `len` rows. Rows are
-    /// windows, so this and the next have no portable version.
-    #[inline]
-    pub(crate) fn equal_columns(self, columns: &Columns, len: usize) -> usize {
-        match self.0 {
-            Level::Portable => unreachable!("only vectors load windows: {len} of {:?}", columns.0),
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: `self` proves the CPU features.
-            Level::Avx2 => unsafe { avx2::equal_columns(columns, len) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: as above.
-            Level::Avx512 => unsafe { avx512::equal_columns(columns, len) },
-        }
-    }
-
-    /// For each of the first `len` rows, how many of those are smaller.
+    /// For each of the first `len` rows, how many of those are smaller. Rows are windows, so this has
+    /// no portable version.
     #[inline]
     pub(crate) fn rank_rows(self, columns: &Columns, len: usize) -> [u8; MOST_ROWS] {
         match self.0 {

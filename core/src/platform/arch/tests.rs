@@ -102,10 +102,10 @@ fn rows_are_ranked_and_their_equal_columns_counted() {
         let rows: Vec<_> = (0..len).map(|i| columns.0.map(|column| column[i])).collect();
         let rank = |row| rows.iter().filter(|other| *other < row).count() as u8;
         let equal = (0..4).take_while(|&i| rows.iter().all(|row| row[i] == rows[0][i]));
+        assert_eq!(columns.alike(len), equal.count());
         for kernels in Kernels::all().into_iter().filter(|kernels| kernels.shuffles().is_some()) {
             let ranks = kernels.rank_rows(&columns, len);
             assert!(rows.iter().map(rank).eq(ranks.into_iter().take(len)), "{kernels:?}");
-            assert_eq!(kernels.equal_columns(&columns, len), equal.clone().count(), "{kernels:?}");
         }
     }
 }

@@ -81,16 +81,16 @@ impl<'a> Forest<'a> {
     /// # Safety
     /// The trees are this forest's, and `height` is that of one of its trees, and not below theirs.
     #[inline(always)]
-    pub(super) unsafe fn unroll<const LANES: usize>(
+    pub(super) unsafe fn unroll<const N: usize>(
         self,
         trees: impl Fn(usize) -> Tree,
         height: u16,
-        words: &[u64; LANES],
+        words: &[u64; N],
         mut put: impl FnMut(usize, usize),
     ) {
-        let levels: [_; LANES] =
+        let levels: [_; N] =
             core::array::from_fn(|lane| self.levels.as_ptr().wrapping_add(trees(lane).base()));
-        let (mut nodes, words) = ([1; LANES], *words);
+        let (mut nodes, words) = ([1; N], *words);
         for _ in 0..height {
             for (lane, node) in nodes.iter_mut().enumerate() {
                 // SAFETY: a node is below `2^height` before the last step, and `levels` has that

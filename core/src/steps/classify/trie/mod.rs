@@ -18,7 +18,7 @@ use crate::keys::{
     Code, Keys, LOOKAHEAD, Loads, REACH, WINDOW, Way, Window, load_windows, load_words,
     relative_word,
 };
-use crate::platform::arch::Kernels;
+use crate::platform::arch::{Kernels, MaskedLoads};
 
 /// Marks a target that is a node, not a bucket.
 const NODE: u16 = 1 << 15;
@@ -38,18 +38,13 @@ struct Node {
     above: u16,
 }
 
-/// For each string of a batch, the window from the last visit to it, if there are `loads`.
-struct Windows<'a> {
-    loads: Option<Loads>,
-    windows: &'a mut [Window],
-}
-
 pub(crate) struct Trie<'a> {
     /// The root comes first.
     nodes: &'a [Node],
     forest: Forest<'a>,
     descent: Descent,
     kernels: Kernels,
+    /// Without these there are no windows.
     loads: Option<Loads>,
     /// The root's jump table, if it has one.
     jump: Option<&'a [u16; jump::SIZE]>,
@@ -88,18 +83,18 @@ impl Trie<'_> {
 
     /// Finds the targets of the first `len` words, each in its own tree, of at most `height`.
     #[inline(always)]
-    fn descend<const LANES: usize>(
+    fn descend<const N: usize>(
         &self,
         (trees, height): (impl Fn(usize) -> Tree, u16),
         (words, len): (&[u64; BATCH], usize),
         targets: &mut [u16; BATCH],
     ) {
-        for first in (0..len.min(BATCH)).step_by(LANES) {
+        for first in (0..len.min(BATCH)).step_by(N) {
             let Some(words) = words[first..].first_chunk() else { return };
             // SAFETY: the callers take trees and height from nodes, and each slot has a target.
             unsafe {
                 let put = |lane, slot| targets[first + lane] = *self.targets.get_unchecked(slot);
-                self.forest.unroll::<LANES>(|lane| trees(first + lane), height, words, put);
+                self.forest.unroll::<N>(|lane| trees(first + lane), height, words, put);
             }
         }
     }
@@ -168,7 +163,7 @@ impl Trie<'_> {
         &self,
         keys: &K,
         batch: &Batch<K::Item>,
-        Windows { loads, windows }: Windows,
+        windows: &mut [Window],
         targets: &mut [u16; BATCH],
     ) -> usize {
         let (root, items, len) = (self.nodes[0], batch.items, batch.oracle.len());
@@ -187,7 +182,7 @@ impl Trie<'_> {
         } else if root.prefix_len == 0 {
             // SAFETY: only indices below `len` or `items.len()` are asked for.
             let at = |i: usize| (unsafe { items.get_unchecked(i) }, root.depth);
-            load_windows((keys, loads), &mut words[..len], items.len(), at, keep);
+            load_windows((keys, self.loads), &mut words[..len], items.len(), at, keep);
         } else {
             let start = root.depth - root.prefix_len as usize;
             let mut strays = [None; BATCH];
@@ -203,7 +198,7 @@ impl Trie<'_> {
             let at = |i: usize| {
                 (&items[i], if strays[i % BATCH].is_none() { root.depth } else { start })
             };
-            load_windows((keys, loads), &mut words[..len], 0, at, keep);
+            load_windows((keys, self.loads), &mut words[..len], 0, at, keep);
             read = len * root.prefix_len as usize;
             if any {
                 self.descend_root(&words, len, targets);
@@ -294,20 +289,20 @@ impl<K: Keys> Classifier<K> for Trie<'_> {
 
     fn classify(&self, keys: &K, batch: Batch<K::Item>) -> usize {
         let (mut targets, len) = ([0; BATCH], batch.oracle.len());
-        let loads = self.loads;
+        // For each string, the window from the last visit to it.
         let windows: &mut [Window] =
-            if loads.is_some() { &mut [[0; WINDOW]; BATCH] } else { &mut [] };
-        let mut read = self.classify_root(keys, &batch, Windows { loads, windows }, &mut targets);
+            if self.loads.is_some() { &mut [[0; WINDOW]; BATCH] } else { &mut [] };
+        let mut read = self.classify_root(keys, &batch, windows, &mut targets);
         if self.nodes.len() > 1 {
             let (items, targets) = (&batch.items[..len], &mut targets);
-            read += match loads {
+            read += match self.loads {
+                Some(Loads::Masked(way)) => {
+                    self.classify_below(keys, items, (Some(way), windows), targets)
+                }
                 Some(Loads::Shuffled(way)) => {
                     self.classify_below(keys, items, (Some(way), windows), targets)
                 }
-                _ => {
-                    let way = loads.and(self.kernels.masked_loads());
-                    self.classify_below(keys, items, (way, windows), targets)
-                }
+                None => self.classify_below(keys, items, (None::<MaskedLoads>, windows), targets),
             };
         }
         batch.oracle.copy_from_slice(&targets[..len]);
