@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::{Buffers, EMPTY, Slots};
 use crate::keys::Keys;
-use crate::platform::Shared;
+use crate::platform::{Shared, prefetch_store};
 use crate::steps::classify::{BATCH, Batch, Classifier};
 use crate::steps::crew::{Pulse, Stopped, pieces};
 use crate::steps::distribute::{Lane, tally};
@@ -91,6 +91,7 @@ impl<K: Keys> Phase<'_, K> {
             // buffers hold as many items as the holes lack, plus those dealt from this slot. So a
             // full buffer finds a hole, unless this slot is whole and has just given up its last.
             unsafe {
+                prefetch_store(blocks.items.at(end - 1));
                 blocks.items.at(end - 1).write(set.items.at(i).read());
                 if WORDS {
                     blocks.words.at(end - 1).write(set.words.at(i).read());
