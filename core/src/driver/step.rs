@@ -3,7 +3,7 @@
 
 use super::{Plan, Set, Sort};
 use crate::Algorithm;
-use crate::keys::{Code, Keys, TIE, after_equal, load_words};
+use crate::keys::{Code, Keys, TIE, after_equal};
 use crate::platform::{Arena, Shared, Stack};
 use crate::steps::cached::LONG_PREFIX;
 use crate::steps::classify::{Classifier, Kind, Radix8, Radix16, TrieMemory};
@@ -165,7 +165,7 @@ fn cache_words<K: Keys>(
             words.part(piece.clone()).at(0).write_bytes(0, piece.len());
             (items.read(piece.clone()), words.write(piece))
         };
-        load_words(keys, words, items.len(), |i| (&items[i], depth));
+        keys.words(words, items.len(), |i| (&items[i], depth));
         pulse.beat(items.len())
     })
 }

@@ -2,7 +2,7 @@
 
 use core::ffi::c_void;
 
-use super::{Code, Keys, LANES, Loader};
+use super::{Code, Keys, Loader};
 use crate::Error;
 
 /// The keys of items that are `AsRef<[u8]>`. Every access is checked against the slice that the
@@ -83,16 +83,6 @@ impl<T: AsRef<[u8]> + Send + Sync> Keys for Bytes<T> {
     #[inline(always)]
     fn word(&self, item: &T, depth: usize) -> u64 {
         self.loader.word(item.as_ref(), depth)
-    }
-
-    #[inline(always)]
-    fn words(
-        &self,
-        lanes: [(&T, usize); LANES],
-        out: &mut [u64; LANES],
-        meanwhile: impl Fn(usize),
-    ) {
-        self.loader.words(lanes, T::as_ref, out, meanwhile);
     }
 
     #[inline(always)]

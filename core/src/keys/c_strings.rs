@@ -4,9 +4,12 @@ use core::cmp::Ordering;
 use core::ffi::c_char;
 use core::slice;
 
-use super::{Code, Keys, LANES, REACH};
+use super::{At, Code, Keys, REACH, WORD, ahead, each_word};
 use crate::Error;
 use crate::platform::prefetch;
+
+/// Words that are loaded together. More hide the latency of each byte, until registers run out.
+const LANES: usize = 8;
 
 /// A `char *` that may cross threads.
 #[derive(Clone, Copy)]
@@ -63,26 +66,33 @@ impl Keys for CStrings {
     }
 
     #[inline(always)]
-    fn words(
-        &self,
-        lanes: [(&CPointer, usize); LANES],
-        out: &mut [u64; LANES],
-        meanwhile: impl Fn(usize),
-    ) {
-        let mut cursors = [core::ptr::null(); LANES];
-        for (cursor, (item, depth)) in cursors.iter_mut().zip(lanes) {
-            *cursor = item.0.wrapping_add(depth);
-        }
-        let out = out.as_mut_ptr().cast::<u8>();
-        for i in 0..8 {
-            const _: () = assert!(LANES == 8, "there is a byte for each lane");
-            meanwhile(i);
-            let place = if cfg!(target_endian = "little") { 7 - i } else { i };
+    fn words<'a>(&'a self, out: &mut [u64], known: usize, at: impl At<'a, CPointer>) {
+        let Some(last) = out.len().checked_sub(LANES) else { return each_word(self, out, 0, at) };
+        let mut first = 0;
+        while let Some(words) = out[first..].first_chunk_mut::<LANES>() {
+            let mut cursors = [core::ptr::null(); LANES];
             for (lane, cursor) in cursors.iter_mut().enumerate() {
-                // SAFETY: as in `word`, and the store is inside `out`. It is volatile to keep
-                // the compiler from assembling the words in registers, of which it has too few.
-                unsafe { out.add(8 * lane + place).write_volatile(next_byte(cursor)) };
+                let (item, depth) = at(first + lane);
+                *cursor = item.0.wrapping_add(depth);
             }
+            let words = words.as_mut_ptr().cast::<u8>();
+            for i in 0..WORD {
+                // A prefetch holds up what follows it until its page is found. Spread among the loads,
+                // and not in a burst, prefetches keep the page walkers and the core busy at once.
+                const _: () = assert!(LANES == WORD, "there is a byte for each lane");
+                ahead(self, (first + i, known), &at, WORD);
+                let place = if cfg!(target_endian = "little") { 7 - i } else { i };
+                for (lane, cursor) in cursors.iter_mut().enumerate() {
+                    // SAFETY: as in `word`, and the store is inside `words`. It is volatile to keep
+                    // the compiler from assembling the words in registers, of which it has too few.
+                    unsafe { words.add(WORD * lane + place).write_volatile(next_byte(cursor)) };
+                }
+            }
+            if first == last {
+                return;
+            }
+            // The last lanes overlap those before them.
+            first = last.min(first + LANES);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use core::cmp::Ordering;
 
-use super::{Keys, LANES, TIE, Window, mismatch};
+use super::{At, Keys, LOOKAHEAD, Padded, TIE, Window, each_word, mismatch};
 
 /// Keys whose items each have a rank: eight bytes that no other item has.
 pub(crate) trait Ranked: Keys {
@@ -45,16 +45,16 @@ impl<K: Keys> Keys for Folded<K> {
     }
 
     #[inline(always)]
-    fn words(
-        &self,
-        lanes: [(&K::Item, usize); LANES],
-        out: &mut [u64; LANES],
-        meanwhile: impl Fn(usize),
-    ) {
-        self.keys.words(lanes, out, meanwhile);
+    fn words<'a>(&'a self, out: &mut [u64], known: usize, at: impl At<'a, K::Item>) {
+        self.keys.words(out, known, at);
         if self.folds {
-            *out = out.map(lower);
+            out.iter_mut().for_each(|word| *word = lower(*word));
         }
+    }
+
+    #[inline(always)]
+    fn padded<'a>(&'a self, item: &'a K::Item, depth: usize) -> Option<Padded<'a>> {
+        self.keys.padded(item, depth)
     }
 
     #[inline(always)]
@@ -139,19 +139,17 @@ impl<K: Ranked> Keys for Stable<K> {
     }
 
     #[inline(always)]
-    fn words(
-        &self,
-        lanes: [(&K::Item, usize); LANES],
-        out: &mut [u64; LANES],
-        meanwhile: impl Fn(usize),
-    ) {
-        if lanes.iter().fold(true, |all, (_, depth)| all & (*depth < TIE)) {
-            return self.0.words(lanes, out, meanwhile);
+    fn words<'a>(&'a self, out: &mut [u64], known: usize, at: impl At<'a, K::Item>) {
+        let asked = known.clamp(out.len(), out.len() + LOOKAHEAD);
+        match (0..asked).fold(true, |all, i| all & (at(i).1 < TIE)) {
+            true => self.0.words(out, known, at),
+            false => each_word(self, out, known, at),
         }
-        for (lane, (word, (item, depth))) in out.iter_mut().zip(lanes).enumerate() {
-            meanwhile(lane);
-            *word = self.word(item, depth);
-        }
+    }
+
+    #[inline(always)]
+    fn padded<'a>(&'a self, item: &'a K::Item, depth: usize) -> Option<Padded<'a>> {
+        if depth < TIE { self.0.padded(item, depth) } else { None }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
-//! Loads words in [`Code::Counted`](super::Code::Counted), and reads no byte outside the string.
+//! Loads the words of strings whose length is known, and reads no byte outside the slice it is given.
 
-use super::LANES;
+use super::Code;
 use crate::platform::arch::{Kernels, MaskedLoads, select};
 use crate::platform::prefetch;
 
@@ -21,37 +21,7 @@ impl Loader {
     pub(crate) fn word(self, string: &[u8], depth: usize) -> u64 {
         match self.0 {
             Some(loads) => masked_word(loads, string, depth),
-            None if string.len() >= 8 => long_word(string, depth),
-            None => any_word(string, depth),
-        }
-    }
-
-    /// The same for several strings. Where short and long ones mix, all go the slower way, which
-    /// costs less than a mispredicted branch.
-    #[inline(always)]
-    pub(super) fn words<'a, T>(
-        self,
-        lanes: [(&'a T, usize); LANES],
-        string: impl Fn(&'a T) -> &'a [u8],
-        out: &mut [u64; LANES],
-        meanwhile: impl Fn(usize),
-    ) {
-        if let Some(loads) = self.0 {
-            for (lane, (word, (item, depth))) in out.iter_mut().zip(lanes).enumerate() {
-                meanwhile(lane);
-                *word = masked_word(loads, string(item), depth);
-            }
-            return;
-        }
-        let (mut strings, mut all_long) = ([&[][..]; LANES], true);
-        for (place, (item, _)) in strings.iter_mut().zip(lanes) {
-            *place = string(item);
-            all_long &= place.len() >= 8;
-        }
-        for lane in 0..LANES {
-            meanwhile(lane);
-            let (string, depth) = (strings[lane], lanes[lane].1);
-            out[lane] = if all_long { long_word(string, depth) } else { any_word(string, depth) };
+            None => counted(eight(string, depth), string.len().saturating_sub(depth)),
         }
     }
 
@@ -59,9 +29,7 @@ impl Loader {
     #[inline(always)]
     pub(super) fn prefetch(self, string: &[u8], depth: usize, reach: usize) {
         let start = string.as_ptr().wrapping_add(depth);
-        // Near the string's end, `long_word` starts before `depth`.
-        let back = depth.min(7 * usize::from(self.0.is_none()));
-        prefetch(start.wrapping_sub(back));
+        prefetch(start);
         prefetch(start.wrapping_add(reach - 1));
     }
 }
@@ -76,21 +44,52 @@ fn masked_word(loads: MaskedLoads, string: &[u8], depth: usize) -> u64 {
 pub(super) static LIFT: [u64; 9] =
     [0, 1 << 56, 1 << 48, 1 << 40, 1 << 32, 1 << 24, 1 << 16, 1 << 8, 1];
 
-/// The counted word of a string of eight bytes or more. Near its end, that is its last eight bytes
-/// less the surplus.
+/// The counted word of a string of length `rest` that starts `bytes`, of which there are eight or more.
 #[inline(always)]
-fn long_word(string: &[u8], depth: usize) -> u64 {
-    let end = string.len().min(depth + 8);
-    let len = end.saturating_sub(depth).min(8);
-    let bytes = string[..end].last_chunk().copied().unwrap_or_default();
-    u64::from_be_bytes(bytes).wrapping_mul(LIFT[len]) & !0xff | len as u64
+pub(super) fn padded_word(bytes: &[u8], rest: usize) -> u64 {
+    /// For each count, the bytes of the word that are the string's.
+    static OWN: [u64; 9] = {
+        let (mut own, mut len) = ([0; 9], 1);
+        while len < 9 {
+            own[len] = u64::MAX << (64 - 8 * len) & !0xff;
+            len += 1;
+        }
+        own
+    };
+    let (bytes, len) = (bytes.first_chunk().copied().unwrap_or_default(), rest.min(8));
+    u64::from_be_bytes(bytes) & OWN[len] | len as u64
 }
 
-/// The counted word of any string, without a branch. It joins two halves that may overlap, and
-/// three single bytes. What the string is too short for is read from zeros instead.
+/// The first two words of `bytes` in a plain `code`, without a branch.
 #[inline(always)]
-fn any_word(string: &[u8], depth: usize) -> u64 {
-    static ZEROS: [u8; 16] = [0; 16];
+pub(super) fn two_words(code: Code, bytes: &[u8]) -> [u64; 2] {
+    let (len, width) = (bytes.len(), code.width());
+    // The second word is the last eight bytes, less those of the first. It is 0 if there are fewer.
+    let end = len.min(width + 8);
+    let last = select(len >= 8, bytes.as_ptr().wrapping_add(end).wrapping_sub(8), ZEROS.as_ptr());
+    // SAFETY: these are eight of `bytes`, or of the zeros.
+    let last = u64::from_be(unsafe { last.cast::<u64>().read_unaligned() });
+    let rest = end.saturating_sub(width);
+    let words = [eight(bytes, 0), last.wrapping_mul(LIFT[rest])];
+    match code {
+        Code::Terminated => words,
+        _ => [counted(words[0], len), counted(words[1], rest)],
+    }
+}
+
+/// The counted word for eight bytes, of which `rest` or all are the string's.
+#[inline(always)]
+fn counted(bytes: u64, rest: usize) -> u64 {
+    bytes & !0xff | rest.min(8) as u64
+}
+
+/// What is read in place of bytes that a string is too short for.
+static ZEROS: [u8; 16] = [0; 16];
+
+/// Eight bytes of any string, padded with zeros, without a branch. It joins two halves that may
+/// overlap, and three single bytes.
+#[inline(always)]
+fn eight(string: &[u8], depth: usize) -> u64 {
     let len = string.len().saturating_sub(depth).min(8);
     let from = |least: usize| {
         select(len >= least, string.as_ptr().wrapping_add(depth), ZEROS[8..].as_ptr())
@@ -109,24 +108,22 @@ fn any_word(string: &[u8], depth: usize) -> u64 {
         )
     };
     let ends = head << 32 | first << 56 | (tail | last).wrapping_mul(LIFT[len]);
-    (ends | middle.wrapping_mul(LIFT[len / 2 + 1])) & !0xff | len as u64
+    ends | middle.wrapping_mul(LIFT[len / 2 + 1])
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Kernels, LANES, Loader};
+    use super::{Kernels, Loader};
 
     #[test]
     fn a_word_is_seven_bytes_and_a_count() {
         let bytes: [u8; 24] = core::array::from_fn(|i| 0xff - i as u8);
         for loader in [Loader::PORTABLE, Loader::new(Kernels::best())] {
             for (len, depth) in (0..20).flat_map(|len| (0..=len).map(move |depth| (len, depth))) {
-                let (string, mut wanted, mut words) = (&bytes[2..2 + len], [0; 8], [0; LANES]);
+                let (string, mut wanted) = (&bytes[2..2 + len], [0; 8]);
                 wanted.iter_mut().zip(&string[depth..]).for_each(|(to, from)| *to = *from);
                 wanted[7] = (len - depth).min(8) as u8;
                 assert_eq!(loader.word(string, depth).to_be_bytes(), wanted);
-                loader.words([(&string, depth); LANES], |string| string, &mut words, |_| ());
-                assert_eq!(words.map(u64::to_be_bytes), [wanted; LANES]);
             }
         }
     }

@@ -5,6 +5,7 @@ mod c_strings;
 mod code;
 mod collated;
 mod column;
+mod gather;
 mod loader;
 mod numbered;
 mod rows;
@@ -17,15 +18,20 @@ pub(crate) use c_strings::CStrings;
 pub(crate) use code::Code;
 pub(crate) use collated::{Folded, Ranked, Stable};
 pub use column::{Column, Offsets};
+pub(crate) use gather::{At, LOOKAHEAD, each_window, gather_counted, load_windows};
+use gather::{ahead, each_word};
 pub(crate) use loader::Loader;
 pub(crate) use numbered::{Numbered, NumberedItem};
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};
-pub(crate) use window::{Loads, REACH, WINDOW, Way, Window, gather_counted};
+pub(crate) use window::{Loads, REACH, TwoWords, WINDOW, Way, Window};
 
 use core::cmp::Ordering;
 
 use crate::Error;
+
+/// A window's worth of bytes, and the length of the string that starts with them.
+pub(crate) type Padded<'a> = (&'a [u8; REACH], usize);
 
 /// A depth that no string reaches. A stable sort takes equal strings there, and goes on as usual.
 pub(crate) const TIE: usize = isize::MAX as usize - 64;
@@ -58,25 +64,24 @@ pub(crate) trait Keys: Sync {
     /// The bytes from `depth` on, as a number that orders as the strings do.
     fn word(&self, item: &Self::Item, depth: usize) -> u64;
 
-    /// The words of several items, each at its own depth; for keys that gain from interleaving the
-    /// loads. Calls `meanwhile` for each lane, at even intervals.
+    /// Fills `out` with the words of the items and depths that `at` gives for its indices. `at` is
+    /// also asked for later indices below `known`, to prefetch them.
     #[inline(always)]
-    fn words(
-        &self,
-        lanes: [(&Self::Item, usize); LANES],
-        out: &mut [u64; LANES],
-        meanwhile: impl Fn(usize),
-    ) {
-        for (lane, (word, (item, depth))) in out.iter_mut().zip(lanes).enumerate() {
-            meanwhile(lane);
-            *word = self.word(item, depth);
-        }
+    fn words<'a>(&'a self, out: &mut [u64], known: usize, at: impl At<'a, Self::Item>) {
+        each_word(self, out, known, at);
     }
 
     /// The string from its start, as far as the window at `depth` reaches. `depth` is below [`TIE`].
     #[inline(always)]
     fn head<'a>(&'a self, item: &'a Self::Item, depth: usize) -> &'a [u8] {
         self.bytes(item, 0, depth + REACH)
+    }
+
+    /// The string from `depth` on, if other strings of the sort follow it at once. One load then
+    /// does for any length. Only for [`Code::Counted`].
+    #[inline(always)]
+    fn padded<'a>(&'a self, _item: &'a Self::Item, _depth: usize) -> Option<Padded<'a>> {
+        None
     }
 
     /// What a window of plain bytes counts as.
@@ -130,93 +135,8 @@ pub(crate) trait Keys: Sync {
     }
 }
 
-/// How far ahead a loop over strings prefetches. It must cover a miss in both the cache and the
-/// TLB; too far, and lines are evicted before they are used.
-pub(crate) const LOOKAHEAD: usize = 32;
-
 /// The most bytes that a word depends on.
 pub(crate) const WORD: usize = 8;
-
-/// Words that are loaded together. More hide the latency of each byte, until registers run out.
-const LANES: usize = 8;
-
-/// Fills `out` with the words of the items and depths that `at` gives for its indices. `at` is
-/// also asked for later indices below `known`, to prefetch them.
-#[inline(always)]
-pub(crate) fn load_words<'a, K: Keys<Item: 'a>>(
-    keys: &K,
-    out: &mut [u64],
-    known: usize,
-    at: impl Fn(usize) -> (&'a K::Item, usize),
-) {
-    let Some(last) = out.len().checked_sub(LANES) else {
-        for (i, word) in out.iter_mut().enumerate() {
-            let (item, depth) = at(i);
-            *word = keys.word(item, depth);
-        }
-        return;
-    };
-    let mut i = 0;
-    loop {
-        // A prefetch holds up what follows it until its page is found. Spread among the loads, and not
-        // in a burst, prefetches keep the page walkers and the core busy at once.
-        let prefetch = |lane: usize| {
-            if i + LOOKAHEAD + lane < known {
-                let (item, depth) = at(i + LOOKAHEAD + lane);
-                keys.prefetch(item, depth, WORD);
-            }
-        };
-        if let Some(words) = out[i..].first_chunk_mut() {
-            let lane = |lane: usize| at(i + lane);
-            keys.words(
-                [lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)],
-                words,
-                prefetch,
-            );
-        }
-        if i == last {
-            return;
-        }
-        // The last lanes overlap those before them.
-        i = last.min(i + LANES);
-    }
-}
-
-/// Like [`load_words`]. If there are `loads`, also gives each index and its window to `keep`.
-#[inline(always)]
-pub(crate) fn load_windows<'a, K: Keys<Item: 'a>>(
-    (keys, loads): (&K, Option<Loads>),
-    out: &mut [u64],
-    known: usize,
-    at: impl Fn(usize) -> (&'a K::Item, usize),
-    keep: impl FnMut(usize, Window),
-) {
-    match loads {
-        None => load_words(keys, out, known, at),
-        Some(Loads::Masked(way)) => each_window((keys, way), out, known, at, keep),
-        Some(Loads::Shuffled(way)) => each_window((keys, way), out, known, at, keep),
-    }
-}
-
-#[inline(always)]
-fn each_window<'a, K: Keys<Item: 'a>>(
-    (keys, way): (&K, impl Way),
-    out: &mut [u64],
-    known: usize,
-    at: impl Fn(usize) -> (&'a K::Item, usize),
-    mut keep: impl FnMut(usize, Window),
-) {
-    for (i, word) in out.iter_mut().enumerate() {
-        if i + LOOKAHEAD < known {
-            let (item, depth) = at(i + LOOKAHEAD);
-            keys.prefetch(item, depth, REACH);
-        }
-        let (item, depth) = at(i);
-        let window = way.window(keys, item, depth);
-        *word = window[0];
-        keep(i, window);
-    }
-}
 
 /// `Keys::bytes` of a string of known length.
 #[inline(always)]

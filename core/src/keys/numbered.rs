@@ -2,7 +2,7 @@
 
 use core::cmp::Ordering;
 
-use super::{Code, Keys, LANES, Ranked};
+use super::{At, Code, Keys, Ranked};
 
 pub(crate) struct NumberedItem<T> {
     pub(crate) item: T,
@@ -31,13 +31,11 @@ impl<K: Keys> Keys for Numbered<'_, K> {
     }
 
     #[inline(always)]
-    fn words(
-        &self,
-        lanes: [(&Self::Item, usize); LANES],
-        out: &mut [u64; LANES],
-        meanwhile: impl Fn(usize),
-    ) {
-        self.0.words(lanes.map(|(numbered, depth)| (&numbered.item, depth)), out, meanwhile);
+    fn words<'a>(&'a self, out: &mut [u64], known: usize, at: impl At<'a, Self::Item>) {
+        self.0.words(out, known, move |i| {
+            let (numbered, depth) = at(i);
+            (&numbered.item, depth)
+        });
     }
 
     #[inline(always)]

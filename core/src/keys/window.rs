@@ -1,13 +1,11 @@
-//! Several words of a string from one visit to it, where the CPU has vectors for that.
+//! Several words of a string from one visit to it.
 //!
 //! A later visit would miss the TLB again, if not the cache. And one call of `strnlen` and one
-//! load take fewer instructions than reading a single word of a C string byte by byte.
+//! vector load take fewer instructions than reading a single word of a C string byte by byte.
 
-use core::mem::MaybeUninit;
-
-use super::{Code, Keys, LOOKAHEAD, TIE, WORD};
+use super::loader::{padded_word, two_words};
+use super::{Code, Keys, Padded, TIE, WORD};
 use crate::platform::arch::{HALF, Kernels, Layout, MaskedLoads, Picks, Shuffles};
-use crate::platform::prefetch;
 
 /// The words in a window: as many as one load gives.
 pub(crate) const WINDOW: usize = 4;
@@ -18,7 +16,7 @@ pub(crate) type Window = [u64; WINDOW];
 /// The most bytes that a window depends on.
 pub(crate) const REACH: usize = WORD * WINDOW;
 
-/// The [`Way`] that a set uses.
+/// The [`Way`] to whole windows that a set uses.
 #[derive(Clone, Copy)]
 pub(crate) enum Loads {
     Masked(MaskedLoads),
@@ -70,7 +68,7 @@ static COUNTS: [Window; REACH + 1] = {
 
 /// The window, in a plain code, for the rest of a string, cut to [`REACH`] bytes.
 #[inline(always)]
-fn masked(loads: MaskedLoads, code: Code, rest: &[u8]) -> Window {
+pub(super) fn masked(loads: MaskedLoads, code: Code, rest: &[u8]) -> Window {
     let layout = if code == Code::Terminated { &TERMINATED } else { &COUNTED };
     with_counts(loads.words(rest, layout), code, rest.len())
 }
@@ -83,14 +81,16 @@ fn with_counts(words: Window, code: Code, rest: usize) -> Window {
     }
 }
 
-/// For each number of bytes that remain, the picks for the two halves of a window.
-const fn picks(width: usize) -> [[Picks; 2]; REACH + 1] {
-    let (mut picks, mut rest) = ([[Picks::of_last(0, width); 2]; REACH + 1], 0);
-    while rest <= REACH {
-        let first = if rest < 2 * width { rest } else { 2 * width };
-        let second = if rest < 4 * width { rest - first } else { 2 * width };
-        picks[rest] = [Picks::of_last(first, width), Picks::of_last(second, width)];
-        rest += 1;
+/// For each number of bytes that remain, the picks for the two halves of a window. A half's bytes are
+/// the `last` of its load, or else the first.
+const fn picks(code: Code, last: bool) -> [[Picks; 2]; REACH + 1] {
+    let (mut picks, mut i) = ([[Picks::of(0..0, 1); 2]; REACH + 1], 0);
+    while i < 2 * picks.len() {
+        let (rest, half, most) = (i / 2, i % 2, 2 * code.width());
+        let len = rest.saturating_sub(half * most);
+        let len = if len < most { len } else { most };
+        picks[rest][half] = Picks::of(if last { HALF - len..HALF } else { 0..len }, code.width());
+        i += 1;
     }
     picks
 }
@@ -100,7 +100,7 @@ const fn picks(width: usize) -> [[Picks; 2]; REACH + 1] {
 #[inline(always)]
 fn shuffled(shuffles: Shuffles, code: Code, head: &[u8], rest: usize) -> Option<Window> {
     static PICKS: [[[Picks; 2]; REACH + 1]; 2] =
-        [picks(Code::Terminated.width()), picks(Code::Counted.width())];
+        [picks(Code::Terminated, true), picks(Code::Counted, true)];
     let picks = &PICKS[usize::from(code != Code::Terminated)][rest];
     let half = |i: usize| {
         let end = head.len() - rest.saturating_sub(2 * (i + 1) * code.width());
@@ -119,8 +119,26 @@ fn shuffled_copy(shuffles: Shuffles, code: Code, rest: &[u8]) -> Window {
     shuffled(shuffles, code, head, rest.len()).expect("the padding fills a half")
 }
 
+/// The window in [`Code::Counted`], where the loads may run on.
+#[inline(always)]
+fn shuffled_padded(shuffles: Shuffles, (bytes, rest): Padded) -> Window {
+    static PICKS: [[Picks; 2]; REACH + 1] = picks(Code::Counted, false);
+    let rest = rest.min(REACH);
+    let [[first, second], [third, fourth]] = [0, 1].map(|i| {
+        let half = bytes[2 * i * Code::Counted.width()..].first_chunk();
+        shuffles.words(half.copied().unwrap_or_default(), &PICKS[rest][i])
+    });
+    with_counts([first, second, third, fourth], Code::Counted, rest)
+}
+
 /// A way to load windows. Loops are generic over it: choosing inside them costs a tenth of a sort.
 pub(crate) trait Way: Copy {
+    /// The bytes to prefetch for it.
+    #[inline(always)]
+    fn reach(_code: Code) -> usize {
+        REACH
+    }
+
     /// The word at `depth`, and the next few.
     fn window<K: Keys>(self, keys: &K, item: &K::Item, depth: usize) -> Window;
 }
@@ -139,6 +157,9 @@ impl Way for Shuffles {
             let rest = keys.bytes(item, depth, REACH);
             return keys.weights(shuffled_copy(self, K::CODE, rest), depth);
         }
+        if let Some(padded) = keys.padded(item, depth) {
+            return keys.weights(shuffled_padded(self, padded), depth);
+        }
         let head = keys.head(item, depth);
         let rest = head.len().saturating_sub(depth);
         match shuffled(self, K::CODE, head, rest) {
@@ -148,33 +169,26 @@ impl Way for Shuffles {
     }
 }
 
-/// Gives `keep` each index below `len` with the window of the item and depth that `at` has for it.
-///
-/// This is for keys of known length, which are found without being read. So each is found once, a
-/// batch ahead, in a loop short enough for many of its misses to overlap.
-#[inline(always)]
-pub(crate) fn gather_counted<'a, K: Keys<Item: 'a>>(
-    (keys, loads): (&'a K, MaskedLoads),
-    len: usize,
-    at: impl Fn(usize) -> (&'a K::Item, usize),
-    mut keep: impl FnMut(usize, Window),
-) {
-    const RING: usize = 2 * LOOKAHEAD;
-    let (mut ring, mut found) = ([MaybeUninit::<&[u8]>::uninit(); RING], 0..0);
-    while found.start < len {
-        let next = found.end..len.min(found.end + LOOKAHEAD);
-        for i in next.clone() {
-            let (item, depth) = at(i);
-            let bytes = ring[i % RING].write(keys.bytes(item, depth, REACH));
-            // A masked load waits for all of its lines, even one that it takes no byte from.
-            prefetch(bytes.as_ptr());
-            prefetch(bytes.as_ptr().wrapping_add(REACH - 1));
-        }
-        for i in core::mem::replace(&mut found, next) {
-            // SAFETY: the turn before wrote this entry.
-            let bytes = unsafe { ring[i % RING].assume_init() };
-            keep(i, keys.weights(masked(loads, K::CODE, bytes), at(i).1));
-        }
+/// Loads only the first two words of a window, but on any CPU and from a string of any length.
+#[derive(Clone, Copy)]
+pub(crate) struct TwoWords;
+
+impl Way for TwoWords {
+    #[inline(always)]
+    fn reach(code: Code) -> usize {
+        // `strnlen` loads a whole vector.
+        if code == Code::Terminated { REACH } else { 2 * WORD }
+    }
+
+    #[inline(always)]
+    fn window<K: Keys>(self, keys: &K, item: &K::Item, depth: usize) -> Window {
+        let [first, second] = match keys.padded(item, depth) {
+            Some((bytes, rest)) => {
+                [0, K::CODE.width()].map(|at| padded_word(&bytes[at..], rest.saturating_sub(at)))
+            }
+            None => two_words(K::CODE, keys.bytes(item, depth, 2 * WORD)),
+        };
+        keys.weights([first, second, 0, 0], depth)
     }
 }
 
@@ -182,9 +196,9 @@ pub(crate) fn gather_counted<'a, K: Keys<Item: 'a>>(
 mod tests {
     use std::vec::Vec;
 
-    use super::{WINDOW, Way};
+    use super::{REACH, TwoWords, WINDOW, Way};
     use crate::keys::c_strings::CPointer;
-    use crate::keys::{Bytes, CStrings, Keys, Loader};
+    use crate::keys::{Bytes, CStrings, Keys, Loader, Offsets, Rows, Selection};
     use crate::platform::arch::Kernels;
 
     fn check<K: Keys>(keys: &K, item: &K::Item, len: usize) {
@@ -196,6 +210,27 @@ mod tests {
             let shuffled = best.shuffles().map(|way| way.window(keys, item, depth));
             for window in [masked, shuffled].into_iter().flatten() {
                 assert_eq!(window, words, "{depth} of {len}");
+            }
+            assert_eq!(TwoWords.window(keys, item, depth)[..2], words[..2], "{depth} of {len}");
+        }
+    }
+
+    #[test]
+    fn the_next_row_does_not_show_in_a_window() {
+        let selection = Selection { count: 2, given: false, descending: false };
+        for len in 0..50 {
+            let bytes: Vec<u8> = (0..len + REACH).map(|i| 0xff - i as u8).collect();
+            let (offsets, mut items) = ([0, len, bytes.len()], [0; 2]);
+            let column = Offsets::new(&bytes, &offsets);
+            let rows = Rows::new(&column, selection, Loader::PORTABLE, 64).unwrap();
+            rows.pack(&mut items, 0);
+            assert!(rows.padded(&items[0], 0).is_some());
+            check(&rows, &items[0], len);
+            for depth in 0..=len {
+                assert_eq!(
+                    rows.word(&items[0], depth),
+                    Loader::PORTABLE.word(&bytes[..len], depth)
+                );
             }
         }
     }

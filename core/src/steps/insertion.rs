@@ -3,7 +3,7 @@
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{compare, few};
-use crate::keys::{Keys, load_words};
+use crate::keys::Keys;
 
 /// The most items for which insertion sort is best. It needs no set-up, but a mispredicted branch an item, and
 /// its moves grow with the square of their number.
@@ -19,7 +19,7 @@ pub(crate) fn sort<K: Keys>(
 ) -> Result<(), Stopped> {
     let len = items.len();
     let words = &mut [0; few::MOST][..len];
-    load_words(keys, words, 0, |i| (&items[i], depth));
+    keys.words(words, 0, |i| (&items[i], depth));
     let deeper = depth + K::CODE.width();
     for next in 1..len {
         let word = words[next];

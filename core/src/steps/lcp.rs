@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use super::compare;
 use super::crew::{Pulse, Stopped};
-use crate::keys::{Code, Keys, TIE, WORD, load_words};
+use crate::keys::{Code, Keys, TIE, WORD};
 
 /// Marks a lower bound. No string is long enough to need this bit.
 const OPEN: usize = 1 << (usize::BITS - 1);
@@ -118,7 +118,7 @@ pub(crate) fn close<K: Keys>(
             (&items[i + turn % 2], entries[i] & !OPEN)
         };
         (0..2 * count).map(at).for_each(|(item, depth)| keys.prefetch(item, depth, WORD));
-        load_words(keys, &mut words[..2 * count], 0, at);
+        keys.words(&mut words[..2 * count], 0, at);
         for (&i, pair) in open[..count].iter().zip(words.chunks_exact(2)) {
             let i = usize::from(i);
             let mut shared = (entries[i] & !OPEN) + K::CODE.common(pair[0], pair[1]);

@@ -7,7 +7,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::classify::BATCH;
 use super::compare;
 use super::crew::{Crew, MOST_PARTS, Pulse, Stopped, pieces, stripe};
-use crate::keys::{Keys, load_words};
+use crate::keys::Keys;
 use crate::platform::Shared;
 
 /// Samples for the threshold of `first`. With more, fewer items pass it needlessly, but one thread
@@ -81,7 +81,7 @@ pub(crate) fn first<K: Keys>(
     let (threshold, word) = (&*threshold, keys.word(threshold, 0));
     let passed = partition(rest, crew, pulse, |items, len, pulse| {
         let words = &mut [0; BATCH][..len];
-        load_words(keys, words, items.len(), |i| (&items[i], 0));
+        keys.words(words, items.len(), move |i| (&items[i], 0));
         let (mut passed, mut tied) = (0, 0);
         for &own in words.iter().rev() {
             passed = 2 * passed + u64::from(if largest { own > word } else { own < word });

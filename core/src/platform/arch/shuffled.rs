@@ -1,4 +1,6 @@
-//! A shuffle of bytes, which makes words from two loads that end where a string does.
+//! A shuffle of bytes, which makes words from the part of a load that is a string's.
+
+use core::ops::Range;
 
 /// Holding one proves that this CPU has AVX.
 #[derive(Clone, Copy)]
@@ -13,13 +15,13 @@ pub(crate) const HALF: usize = 16;
 pub(crate) struct Picks([u8; HALF]);
 
 impl Picks {
-    /// Each word takes the next `width` of a load's last `len` bytes, first byte highest, and is padded
-    /// with zeros.
-    pub(crate) const fn of_last(len: usize, width: usize) -> Self {
+    /// Each word takes the next `width` of these `bytes` of a load, first byte highest, and is padded with
+    /// zeros.
+    pub(crate) const fn of(bytes: Range<usize>, width: usize) -> Self {
         const ZERO: u8 = 0x80;
         let (mut picks, mut i) = ([ZERO; HALF], 0);
-        while i < len {
-            picks[i / width * 8 + 7 - i % width] = (HALF - len + i) as u8;
+        while i < bytes.end - bytes.start {
+            picks[i / width * 8 + 7 - i % width] = (bytes.start + i) as u8;
             i += 1;
         }
         Self(picks)

@@ -18,15 +18,14 @@ use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::pivot;
 use crate::keys::{
-    Code, Keys, LOOKAHEAD, Loads, REACH, TIE, WINDOW, Window, after_equal, common_prefix,
-    relative_word,
+    Code, Keys, LOOKAHEAD, Loads, REACH, TIE, WINDOW, after_equal, common_prefix, relative_word,
 };
 use crate::platform::arch::{GROUP, Kernels, MOST_COUNTED, Pairs};
 use crate::platform::{Arena, Stack};
 use frame::Frame;
 use pool::{Pool, PoolMemory};
 use spread::Digit;
-use windows::{Place, Windows};
+use windows::{Kept, Place, Windows};
 
 /// A range that keeps most of its strings through a word is probed for a common prefix of this
 /// length. Relative words cost about as much to load as this many bytes of plain ones.
@@ -34,6 +33,10 @@ pub(crate) const LONG_PREFIX: usize = 48;
 
 /// The smallest range for a radix step. Its set-up costs about as much as one split of this many.
 const LEAST_SPREAD: usize = 192;
+
+/// A tie of up to this many strings is too short to prefetch them in time. Where such ties abound, the
+/// first visit keeps a second word, which gains 8% on a dictionary and would lose 15% on random strings.
+const MOST_LATE: usize = 2 * LOOKAHEAD;
 
 /// The most ranges that a sort hands back when it pauses.
 pub(crate) const MOST_UNSORTED: usize = 64;
@@ -44,7 +47,9 @@ pub(crate) struct CachedSorter<'w, T> {
     words: [Stack<'w, u64>; 2],
     ids: [Stack<'w, u32>; 2],
     order: Stack<'w, u32>,
-    windows: Stack<'w, Window>,
+    windows: Stack<'w, u64>,
+    /// Whether the last set loaded late words for most of its strings.
+    tied_late: bool,
     moved: &'w mut [MaybeUninit<T>],
     ends: Stack<'w, u32>,
     frames: Stack<'w, Frame>,
@@ -77,7 +82,8 @@ impl<'w, T> CachedSorter<'w, T> {
             words: [arena.stack(padded), arena.stack(padded)],
             ids: [arena.stack(padded), arena.stack(padded)],
             order: arena.stack(padded),
-            windows: arena.stack(if Loads::exist(kernels) { windowed } else { 0 }),
+            windows: arena.stack(windowed * if Loads::exist(kernels) { WINDOW } else { 1 }),
+            tied_late: false,
             moved: arena.uninit(capacity),
             ends: arena.stack(capacity.min(1 << spread::MOST_BITS)),
             // Frames are disjoint, and each is larger than a group.
@@ -99,9 +105,13 @@ impl<'w, T> CachedSorter<'w, T> {
         let Input { items, depth, words, lcp } = input;
         let len = items.len();
         self.frames.clear();
-        let fits = len <= self.windows.len() + self.windows.room();
-        let loads = fits.then(|| Loads::choose((keys, self.kernels), items, depth)).flatten();
-        let windows = self.windows.grow(loads.map_or(0, |_| len), [0; WINDOW]);
+        let fits = len * WINDOW <= self.windows.len() + self.windows.room();
+        let kept = match fits.then(|| Loads::choose((keys, self.kernels), items, depth)).flatten() {
+            Some(loads) => Kept::Window(loads),
+            // Neighbouring sets are much alike.
+            None if self.tied_late && depth < TIE => Kept::SecondWord,
+            None => Kept::Nothing,
+        };
         let mut run = Run {
             kernels: self.kernels,
             words: self.words.each_mut().map(|words| words.grow(len + GROUP, 0)),
@@ -112,9 +122,10 @@ impl<'w, T> CachedSorter<'w, T> {
             set: Set {
                 keys,
                 items,
-                windows: Windows { loads, windows },
+                windows: Windows::new(kept, len, &mut self.windows),
                 order: self.order.grow(len + GROUP, 0),
                 lcp,
+                late_words: 0,
             },
         };
         run.begin(depth, words, pulse)?;
@@ -131,6 +142,7 @@ impl<'w, T> CachedSorter<'w, T> {
             }
         }
         run.end(pulse)?;
+        self.tied_late = run.set.late_words > len / 2;
         let order = run.set.order;
         // The items have left the cache by now. Copying them out in order fetches them fastest.
         let moved = &mut self.moved[..len];
@@ -155,6 +167,8 @@ struct Set<'a, 'l, K: Keys> {
     /// a frame, or in the pool with its words, has garbage here.
     order: &'l mut [u32],
     lcp: Lcp<'l>,
+    /// The words loaded for ties of up to [`MOST_LATE`] strings.
+    late_words: usize,
 }
 
 impl<K: Keys> Set<'_, '_, K> {
@@ -212,7 +226,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         let (depth, len) = (frame.depth, frame.len as usize);
         let (words, ids) = (&mut self.words[0][frame.range()], &self.ids[0][frame.range()]);
         // SAFETY: only indices below `len` are asked for, and a frame's ids are those of items.
-        let item = |i: usize| unsafe { items.get_unchecked(*ids.get_unchecked(i) as usize) };
+        let item = move |i: usize| unsafe { items.get_unchecked(*ids.get_unchecked(i) as usize) };
         if K::STABLE && depth == TIE {
             words.iter_mut().enumerate().for_each(|(i, word)| *word = keys.word(item(i), TIE));
             return pulse.beat(len).map(|()| K::CODE);
@@ -237,7 +251,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             }
             return Ok(Code::Relative);
         }
-        windows.visit(keys, (words, ids), |i| (item(i), depth));
+        windows.visit(keys, (words, ids), move |i| (item(i), depth));
         pulse.beat(len).map(|()| K::CODE)
     }
 
@@ -406,6 +420,8 @@ impl<K: Keys> Run<'_, '_, '_, K> {
             if place == Place::STRING && depth < TIE {
                 self.set.prefetch(&self.ids[0][range.start..][..range.len().min(LOOKAHEAD)], depth);
             }
+            self.set.late_words +=
+                range.len() * usize::from(range.len() <= MOST_LATE && depth < TIE);
             self.frames.push(Frame::fresh(range, depth, place, stalled));
         }
     }

@@ -217,6 +217,7 @@ impl Pool<'_, '_> {
         if K::STABLE {
             self.load_from(RANKS, set.order, |id, _| keys.word(&items[id as usize], TIE));
         }
+        let before = self.len;
         self.load_from(WINDOWS, set.order, |id, tie| set.windows.word(id, tie.place));
         for tie in self.ties[STRINGS].iter().filter(|tie| tie.stalls >= PATIENCE) {
             set.prefetch(&set.order[tie.start as usize..][..tie.len.into()], tie.depth);
@@ -235,11 +236,12 @@ impl Pool<'_, '_> {
             }
             self.enter(tie, ids);
         }
+        set.late_words += self.len - before;
         let (ids, spans) = (&self.ids[first..self.len], &self.spans[first..self.len]);
         let (words, groups) = (&mut self.words[first..self.len], &*self.groups);
         // SAFETY: only indices of `ids` are asked for. Each such entry has the id of an item,
         // and the span of a group.
-        let at = |i: usize| unsafe {
+        let at = move |i: usize| unsafe {
             let group = groups.get_unchecked(span_base(*spans.get_unchecked(i)));
             (items.get_unchecked(*ids.get_unchecked(i) as usize), group.depth)
         };

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::{NODE, Node, Trie};
 use crate::keys::{
-    Code, Keys, LOOKAHEAD, Loads, WINDOW, WORD, common_prefix_of_all, load_words, relative_word,
+    Code, Keys, LOOKAHEAD, Loads, WINDOW, WORD, common_prefix_of_all, relative_word,
 };
 use crate::platform::arch::Kernels;
 use crate::platform::{Arena, Stack};
@@ -253,7 +253,7 @@ impl<'w> TrieMemory<'w> {
                 chunk.iter().for_each(|sample| keys.prefetch(&items[sample.index], depth, WORD));
                 let mut words = [0; 2 * LOOKAHEAD];
                 let at = |i: usize| (&items[chunk[i].index], depth);
-                load_words(keys, &mut words[..chunk.len()], 0, at);
+                keys.words(&mut words[..chunk.len()], 0, at);
                 chunk.iter_mut().zip(words).for_each(|(sample, word)| sample.word = word);
             }
         } else {

@@ -15,8 +15,7 @@ pub(crate) use build::{Shape, TrieMemory};
 use super::tree::{Descent, Forest, LANES, Tree};
 use super::{BATCH, Batch, Bucket, Classifier, jump};
 use crate::keys::{
-    Code, Keys, LOOKAHEAD, Loads, REACH, WINDOW, Way, Window, load_windows, load_words,
-    relative_word,
+    Code, Keys, LOOKAHEAD, Loads, REACH, WINDOW, Way, Window, load_windows, relative_word,
 };
 use crate::platform::arch::{Kernels, MaskedLoads};
 
@@ -181,7 +180,7 @@ impl Trie<'_> {
             }
         } else if root.prefix_len == 0 {
             // SAFETY: only indices below `len` or `items.len()` are asked for.
-            let at = |i: usize| (unsafe { items.get_unchecked(i) }, root.depth);
+            let at = move |i: usize| (unsafe { items.get_unchecked(i) }, root.depth);
             load_windows((keys, self.loads), &mut words[..len], items.len(), at, keep);
         } else {
             let start = root.depth - root.prefix_len as usize;
@@ -264,7 +263,7 @@ impl Trie<'_> {
                 )
             };
             if way.is_none() {
-                load_words(keys, &mut words[..kept], 0, at);
+                keys.words(&mut words[..kept], 0, at);
             }
             self.descend_each(&trees, height, (&words, kept), &mut found);
             count = 0;

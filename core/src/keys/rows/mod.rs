@@ -11,15 +11,15 @@
 //! | offset | where the key starts in the column's buffer |
 //!
 //! They are stored big-endian, so that the item's own bytes are its rank.
+//!
+//! The top bit of the length marks a key as *cramped*. Any other is followed at once by [`REACH`](super::REACH)
+//! bytes of other keys that are being sorted, so a load that runs on past it still reads only keys.
 
-use core::ops::Range;
+mod pack;
 
-use super::{Code, Column, Keys, LANES, Loader, Ranked};
+use super::loader::padded_word;
+use super::{At, Code, Column, Keys, Loader, Padded, Ranked, each_word};
 use crate::Error;
-
-/// Rows whose edges are asked for at once. More spread the cost of asking; but one null sends them
-/// all the slower way.
-const PACKED: usize = 128;
 
 #[derive(Clone, Copy)]
 struct Field {
@@ -70,6 +70,8 @@ pub(crate) struct Rows<'a, C: ?Sized> {
     length: Field,
     /// The largest offset. That field is the lowest.
     offset_mask: usize,
+    /// The top bit of the length field.
+    cramped: usize,
 }
 
 impl<'a, C: Column + ?Sized> Rows<'a, C> {
@@ -88,74 +90,23 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
         let length_bits = if buffer.is_empty() { 0 } else { (free - bits(buffer.len())).min(31) };
         let length = Field::take(&mut free, length_bits).ok_or(Error::Count)?;
         let offset_mask = (1 << bits(buffer.len())) - 1;
-        Ok(Self { column, buffer, loader, selection, rank, row, length, offset_mask })
+        Ok(Self {
+            column,
+            buffer,
+            loader,
+            selection,
+            rank,
+            row,
+            length,
+            offset_mask,
+            cramped: length.mask.div_ceil(2) as usize,
+        })
     }
 
     /// Turns a place into a rank, and back.
     #[inline(always)]
     fn mirror(&self, place: usize) -> usize {
         if self.selection.descending { self.selection.count - 1 - place } else { place }
-    }
-
-    /// Turns `order`, which starts at place `first` of the input, into items. Returns whether any
-    /// row is null.
-    #[inline(always)]
-    pub(crate) fn pack(&self, order: &mut [u64], first: usize) -> bool {
-        let (mut any_null, mut edges) = (false, [0; PACKED + 1]);
-        for (order, first) in order.chunks_mut(PACKED).zip((first..).step_by(PACKED)) {
-            let edges = &mut edges[..=order.len()];
-            let has_edges = !self.selection.given && self.column.edges(first, edges);
-            if !(has_edges && self.pack_edges(order, first, edges)) {
-                any_null |= self.pack_each(order, first);
-            }
-        }
-        any_null
-    }
-
-    /// Returns whether the keys lie in the buffer. If not, `order` is garbage.
-    #[inline(always)]
-    fn pack_edges(&self, order: &mut [u64], first: usize, edges: &[usize]) -> bool {
-        let mut rank = self.rank.with(self.mirror(first));
-        let step = if self.selection.descending {
-            self.rank.with(1).wrapping_neg()
-        } else {
-            self.rank.with(1)
-        };
-        // An edge out of order, or beyond any buffer, sets the top bit here.
-        let mut signs = edges[0];
-        for (item, edges) in order.iter_mut().zip(edges.windows(2)) {
-            let len = edges[1].wrapping_sub(edges[0]);
-            signs |= len | edges[1];
-            *item = (rank | self.length.with(len.min(self.length.mask as usize)) | edges[0] as u64)
-                .to_be();
-            rank = rank.wrapping_add(step);
-        }
-        signs.cast_signed() >= 0 && edges[order.len()] <= self.buffer.len()
-    }
-
-    #[inline(never)]
-    fn pack_each(&self, order: &mut [u64], first: usize) -> bool {
-        let mut any_null = false;
-        for (item, place) in order.iter_mut().zip(first..) {
-            let row = if self.selection.given { *item as usize } else { place };
-            let key = self.column.key(row);
-            let span = key.map_or(0..0, |key| {
-                let start = key.as_ptr().addr().wrapping_sub(self.buffer.as_ptr().addr());
-                start..start.wrapping_add(key.len())
-            });
-            *item = (self.item(place, span) | self.row.with(row & self.row.mask as usize)).to_be();
-            any_null |= key.is_none();
-        }
-        any_null
-    }
-
-    /// All fields but the row, for a key at `span`, which may lie outside the buffer.
-    #[inline(always)]
-    fn item(&self, place: usize, span: Range<usize>) -> u64 {
-        let (offset, len) =
-            self.buffer.get(span.clone()).map_or((0, usize::MAX), |key| (span.start, key.len()));
-        let length = self.length.with(len.min(self.length.mask as usize));
-        self.rank.with(self.mirror(place)) | length | offset as u64
     }
 
     /// Turns items into rows.
@@ -169,17 +120,25 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
         if self.selection.given { self.row.of(item) } else { self.mirror(self.rank.of(item)) }
     }
 
+    /// The fields of offset and length.
+    #[inline(always)]
+    fn location(&self, item: u64) -> (usize, usize) {
+        (u64::from_be(item) as usize & self.offset_mask, self.length.of(item))
+    }
+
     /// A null row has the empty key.
     #[inline(always)]
     fn key(&self, item: u64) -> &'a [u8] {
-        let (offset, len) = (u64::from_be(item) as usize & self.offset_mask, self.length.of(item));
+        let (offset, len) = self.location(item);
         if len == self.length.mask as usize {
             return self.ask(item);
         }
+        let len = len & !self.cramped;
         // SAFETY: the sort sees only items from `pack`, which checked this range.
         unsafe { self.buffer.get_unchecked(offset..offset + len) }
     }
 
+    #[cold]
     #[inline(never)]
     fn ask(&self, item: u64) -> &'a [u8] {
         self.column.key(self.row(item)).unwrap_or_default()
@@ -193,17 +152,27 @@ impl<C: Column + ?Sized> Keys for Rows<'_, C> {
 
     #[inline(always)]
     fn word(&self, item: &u64, depth: usize) -> u64 {
-        self.loader.word(self.key(*item), depth)
+        match self.padded(item, depth) {
+            Some((bytes, rest)) => padded_word(bytes, rest),
+            None => self.loader.word(self.key(*item), depth),
+        }
+    }
+
+    /// Out of line, the fields stay in registers.
+    #[inline(never)]
+    fn words<'a>(&'a self, out: &mut [u64], known: usize, at: impl At<'a, u64>) {
+        each_word(self, out, known, at);
     }
 
     #[inline(always)]
-    fn words(
-        &self,
-        lanes: [(&u64, usize); LANES],
-        out: &mut [u64; LANES],
-        meanwhile: impl Fn(usize),
-    ) {
-        self.loader.words(lanes, |item| self.key(*item), out, meanwhile);
+    fn padded<'a>(&'a self, item: &'a u64, depth: usize) -> Option<Padded<'a>> {
+        let (offset, len) = self.location(*item);
+        if len >= self.cramped {
+            return None;
+        }
+        let rest = len.checked_sub(depth)?;
+        // SAFETY: `pack` found `REACH` bytes of the buffer after this key.
+        Some((unsafe { &*self.buffer.as_ptr().add(offset + depth).cast() }, rest))
     }
 
     #[inline(always)]
