@@ -2,9 +2,7 @@
 
 use core::mem::MaybeUninit;
 
-use super::window::masked;
-use super::{Keys, Loads, REACH, WORD, Way, Window};
-use crate::platform::arch::MaskedLoads;
+use super::{Keys, Loads, WORD, Way, Window};
 use crate::platform::prefetch;
 
 /// How far ahead a loop over strings prefetches. It must cover a miss in both the cache and the
@@ -80,16 +78,16 @@ pub(crate) fn load_windows<'a, K: Keys>(
     }
 }
 
-/// Gives `keep` each index below `len` with the window of the item and depth that `at` has for it.
+/// Gives `read` each index below `len`, with `reach` bytes of the item at the depth that `at` has for it.
 ///
 /// This is for keys of known length, which are found without being read. So each is found once, a
 /// batch ahead, in a loop short enough for many of its misses to overlap.
 #[inline(always)]
 pub(crate) fn gather_counted<'a, K: Keys>(
-    (keys, loads): (&'a K, MaskedLoads),
+    (keys, reach): (&'a K, usize),
     len: usize,
     at: impl At<'a, K::Item>,
-    mut keep: impl FnMut(usize, Window),
+    mut read: impl FnMut(usize, &'a [u8]),
 ) {
     const RING: usize = 2 * LOOKAHEAD;
     let (mut ring, mut found) = ([MaybeUninit::<&[u8]>::uninit(); RING], 0..0);
@@ -97,15 +95,14 @@ pub(crate) fn gather_counted<'a, K: Keys>(
         let next = found.end..len.min(found.end + LOOKAHEAD);
         for i in next.clone() {
             let (item, depth) = at(i);
-            let bytes = ring[i % RING].write(keys.bytes(item, depth, REACH));
+            let bytes = ring[i % RING].write(keys.bytes(item, depth, reach));
             // A masked load waits for all of its lines, even one that it takes no byte from.
             prefetch(bytes.as_ptr());
-            prefetch(bytes.as_ptr().wrapping_add(REACH - 1));
+            prefetch(bytes.as_ptr().wrapping_add(reach - 1));
         }
         for i in core::mem::replace(&mut found, next) {
             // SAFETY: the turn before wrote this entry.
-            let bytes = unsafe { ring[i % RING].assume_init() };
-            keep(i, keys.weights(masked(loads, K::CODE, bytes), at(i).1));
+            read(i, unsafe { ring[i % RING].assume_init() });
         }
     }
 }

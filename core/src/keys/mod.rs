@@ -24,7 +24,7 @@ pub(crate) use loader::Loader;
 pub(crate) use numbered::{Numbered, NumberedItem};
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};
-pub(crate) use window::{Loads, REACH, TwoWords, WINDOW, Way, Window};
+pub(crate) use window::{Loads, REACH, TwoWords, WINDOW, Way, Window, masked};
 
 use core::cmp::Ordering;
 

@@ -68,7 +68,7 @@ static COUNTS: [Window; REACH + 1] = {
 
 /// The window, in a plain code, for the rest of a string, cut to [`REACH`] bytes.
 #[inline(always)]
-pub(super) fn masked(loads: MaskedLoads, code: Code, rest: &[u8]) -> Window {
+pub(crate) fn masked(loads: MaskedLoads, code: Code, rest: &[u8]) -> Window {
     let layout = if code == Code::Terminated { &TERMINATED } else { &COUNTED };
     with_counts(loads.words(rest, layout), code, rest.len())
 }

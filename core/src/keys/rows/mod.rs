@@ -18,7 +18,7 @@
 mod pack;
 
 use super::loader::padded_word;
-use super::{At, Code, Column, Keys, Loader, Padded, Ranked, each_word};
+use super::{At, Code, Column, Keys, Loader, Padded, Ranked, WORD, each_word, gather_counted};
 use crate::Error;
 
 #[derive(Clone, Copy)]
@@ -161,7 +161,10 @@ impl<C: Column + ?Sized> Keys for Rows<'_, C> {
     /// Out of line, the fields stay in registers.
     #[inline(never)]
     fn words<'a>(&'a self, out: &mut [u64], known: usize, at: impl At<'a, u64>) {
-        each_word(self, out, known, at);
+        if out.is_empty() || self.padded(at(out.len() / 2).0, 0).is_some() {
+            return each_word(self, out, known, at);
+        }
+        gather_counted((self, WORD), out.len(), at, |i, bytes| out[i] = self.loader.word(bytes, 0));
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use crate::keys::{
     At, Code, Keys, LOOKAHEAD, Loads, REACH, TwoWords, WINDOW, WORD, Way, each_window,
-    gather_counted, load_windows,
+    gather_counted, load_windows, masked,
 };
 use crate::platform::Stack;
 
@@ -90,7 +90,8 @@ impl<'a> Windows<'a> {
             }
             Kept::Window(Loads::Masked(loads)) if K::CODE == Code::Counted => {
                 let windows = self.words.as_chunks_mut().0;
-                gather_counted((keys, loads), len, at, |i, window| {
+                gather_counted((keys, REACH), len, &at, |i, bytes| {
+                    let window = keys.weights(masked(loads, K::CODE, bytes), at(i).1);
                     (words[i], windows[ids[i] as usize]) = (window[0], window);
                 });
             }
