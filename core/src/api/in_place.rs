@@ -16,7 +16,7 @@ use crate::steps::lcp::Lcp;
 use crate::steps::{few, rotations};
 
 /// Sorts with any options.
-#[inline]
+#[inline(always)]
 pub(super) fn sort<K: Keys>(
     keys: K,
     items: &mut [K::Item],
@@ -68,7 +68,7 @@ pub(super) fn sort_unstable<K: Keys>(
 ) -> Result<Stats, Error> {
     let (count, kernels) = (arrays.items.len(), options.kernels());
     let is_plain = !options.descending && arrays.groups.is_empty() && options.progress.is_none();
-    if count > few::most(kernels) || !is_plain {
+    if count > few::MOST || !is_plain {
         return sort_any(keys, plain, arrays, options);
     }
     // For a few strings, choosing a method would take longer than sorting them.

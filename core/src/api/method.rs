@@ -60,7 +60,7 @@ impl<'a> Request<'a> {
     /// The fastest method that needs at most `limit` bytes, and how many it needs.
     pub(super) fn choose<T>(&self, mut limit: usize) -> (Method, usize) {
         let Self { count, mut threads, mut algorithm, kernels, tuning, .. } = *self;
-        if algorithm == Algorithm::Mkqs || count <= few::most(kernels) {
+        if algorithm == Algorithm::Mkqs || count <= few::MOST {
             return (Method::InPlace, 0);
         }
         if threads == 1 && count <= tuning.alone(algorithm) {

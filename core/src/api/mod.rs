@@ -85,6 +85,7 @@ pub fn sort_with<T: AsRef<[u8]> + Send + Sync>(
 ///
 /// # Safety
 /// Each pointer is null, or points to a NUL-terminated string that nobody changes meanwhile.
+#[inline]
 pub unsafe fn sort_c_strings(
     strings: &mut [*const c_char],
     lcp: Option<&mut [usize]>,

@@ -32,7 +32,7 @@ impl<K: Keys> Engine for Alone<'_, '_, K> {
         let (items, lcp) =
             unsafe { (arrays.items.write(range.clone()), arrays.lcp.write_if_any(range)) };
         let mut lcp = Lcp(lcp);
-        if items.len() <= few::most(self.kernels) {
+        if items.len() <= few::MOST {
             self.stats.base_cases += 1;
             return few::sort((keys, self.kernels), items, 0, lcp, pulse);
         }

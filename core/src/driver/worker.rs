@@ -141,7 +141,7 @@ impl<'w, T> Worker<'w, T> {
             let lcp = sort.lcp(if set.depth < TIE { set.range() } else { 0..0 });
             (sort.items.write(set.range()), lcp, words)
         };
-        if set.len <= few::most(plan.kernels) {
+        if set.len <= few::MOST {
             self.stats.base_cases += 1;
             pulse.placed(set.len);
             few::sort((*keys, plan.kernels), items, set.depth, lcp, pulse)

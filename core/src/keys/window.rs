@@ -25,9 +25,10 @@ pub(crate) enum Loads {
 }
 
 impl Loads {
-    /// Whether [`Self::choose`] may find a way.
-    pub(crate) fn exist(kernels: Kernels) -> bool {
-        kernels.shuffles().is_some()
+    /// The way for long strings, if this CPU has one.
+    #[inline]
+    pub(crate) fn best(kernels: Kernels) -> Option<Self> {
+        kernels.masked_loads().map(Self::Masked).or(kernels.shuffles().map(Self::Shuffled))
     }
 
     /// The way for some `items` that share `depth` bytes, if windows pay for them.
@@ -39,15 +40,14 @@ impl Loads {
     ) -> Option<Self> {
         /// The strings that are looked at. More misjudge fewer sets, and each costs a miss.
         const PROBES: usize = 4;
-        if let Some(loads) = kernels.masked_loads() {
-            return Some(Self::Masked(loads));
-        }
         let is_long = |i: usize| {
             let item = items.get(items.len() / PROBES * i + items.len() / (2 * PROBES));
             item.is_some_and(|item| keys.bytes(item, depth, HALF).len() == HALF)
         };
-        let pays = |_: &_| depth < TIE && (depth >= HALF || (0..PROBES).all(is_long));
-        kernels.shuffles().filter(pays).map(Self::Shuffled)
+        Self::best(kernels).filter(|loads| match loads {
+            Self::Masked(_) => true,
+            Self::Shuffled(_) => depth < TIE && (depth >= HALF || (0..PROBES).all(is_long)),
+        })
     }
 }
 

@@ -1,13 +1,15 @@
-//! The base case: ranks a few strings by their windows, every pair at once and without a branch.
-//! What still ties, and everything that gets no windows, goes to insertion sort.
+//! The base case: ranks a few strings by their next words, every pair at once and without a branch.
+//! Those that still tie are ranked again by the words after.
 
 use core::mem::MaybeUninit;
+use core::ops::Range;
 
 use super::crew::{Pulse, Stopped};
 use super::insertion;
 use super::lcp::Lcp;
 use crate::keys::{Keys, Loads, WINDOW, Way, after_equal, common_prefix_of_all};
-use crate::platform::arch::{Columns, Kernels, MOST_ROWS};
+use crate::platform::Stack;
+use crate::platform::arch::{Columns, HALF, Kernels, MOST_ROWS};
 
 /// The most items for [`sort`].
 pub(crate) const MOST: usize = MOST_ROWS;
@@ -15,14 +17,11 @@ pub(crate) const MOST: usize = MOST_ROWS;
 /// Up to this many, insertion sort's few branches cost less than filling the vectors.
 const LEAST: usize = 3;
 
+/// The same for strings with a long prefix, if there are no windows to load past it.
+const MOST_COMPARED: usize = 16;
+
 /// The largest item that is copied to the stack. Callers with small stacks must not feel the copies.
 const MOST_ITEM_BYTES: usize = 64;
-
-/// The most items for which [`sort`] is best.
-#[inline]
-pub(crate) fn most(kernels: Kernels) -> usize {
-    if Loads::exist(kernels) { MOST } else { insertion::MOST }
-}
 
 /// Sorts up to `MOST` items that share `depth` bytes.
 #[inline]
@@ -33,96 +32,182 @@ pub(crate) fn sort<K: Keys>(
     lcp: Lcp,
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
-    let suits = items.len() > LEAST && size_of::<K::Item>() <= MOST_ITEM_BYTES;
-    match suits.then(|| Loads::choose((keys, kernels), items, depth)).flatten() {
-        Some(Loads::Masked(way)) => by_windows((keys, kernels, way), items, depth, lcp, pulse),
-        Some(Loads::Shuffled(way)) => by_windows((keys, kernels, way), items, depth, lcp, pulse),
-        None => insertion::sort(keys, items, depth, lcp, pulse),
+    if items.len() <= LEAST || size_of::<K::Item>() > MOST_ITEM_BYTES {
+        return insertion::sort(keys, items, depth, lcp, pulse);
+    }
+    // One word tells most strings apart, and is ranked in a quarter of the time that a window is.
+    let [first, last] =
+        [0, items.len() - 1].map(|i| keys.bytes(&items[i], depth, HALF).first_chunk::<HALF>());
+    let has_prefix = first.is_some() & (first == last);
+    let loads = Loads::best(kernels).filter(|_| has_prefix);
+    if has_prefix && loads.is_none() && items.len() <= MOST_COMPARED {
+        return insertion::by_strings(keys, items, depth, lcp, pulse);
+    }
+    let few = Few { keys, kernels, lcp, pulse };
+    match loads {
+        Some(Loads::Masked(way)) => few.sort(items, depth, windows(keys, way)),
+        Some(Loads::Shuffled(way)) => few.sort(items, depth, windows(keys, way)),
+        None => few.sort(items, depth, |Columns([words]), items, depth| {
+            keys.words(&mut words[..items.len()], 0, |i| (&items[i], depth));
+        }),
     }
 }
 
-fn by_windows<K: Keys>(
-    (keys, kernels, way): (&K, Kernels, impl Way),
-    items: &mut [K::Item],
-    mut depth: usize,
-    mut lcp: Lcp,
-    pulse: &mut Pulse,
-) -> Result<(), Stopped> {
-    let len = items.len();
-    assert!(len <= MOST);
-    let mut columns = Columns([[0; MOST]; WINDOW]);
-    loop {
+/// Fills a row for each item, from some depth on.
+trait Load<T, const N: usize>: Fn(&mut Columns<N>, &[T], usize) {}
+
+impl<T, const N: usize, F: Fn(&mut Columns<N>, &[T], usize)> Load<T, N> for F {}
+
+#[inline(always)]
+fn windows<K: Keys>(keys: &K, way: impl Way) -> impl Load<K::Item, WINDOW> {
+    move |columns: &mut Columns<WINDOW>, items: &[K::Item], depth| {
         for (i, item) in items.iter().enumerate() {
             let window = way.window(keys, item, depth);
             columns.0.iter_mut().zip(window).for_each(|(column, word)| column[i] = word);
         }
-        // A second visit pays if a prefix takes up half of the window.
-        let half = &columns.0[WINDOW / 2 - 1];
-        let alike = if half[0] == half[len - 1] { columns.alike(len) } else { 0 };
-        if alike < WINDOW / 2 || K::CODE.ends(columns.0[alike - 1][0]) {
-            break;
+    }
+}
+
+struct Few<'a, 'l, 'p, K> {
+    keys: &'a K,
+    kernels: Kernels,
+    lcp: Lcp<'l>,
+    pulse: &'a mut Pulse<'p>,
+}
+
+impl<K: Keys> Few<'_, '_, '_, K> {
+    #[inline(never)]
+    fn sort<const N: usize>(
+        mut self,
+        all: &mut [K::Item],
+        depth: usize,
+        load: impl Load<K::Item, N>,
+    ) -> Result<(), Stopped> {
+        assert!(all.len() <= MOST);
+        let mut columns = Columns([[0; MOST]; N]);
+        let mut slots = [const { MaybeUninit::uninit() }; MOST / (LEAST + 1)];
+        let mut waiting = Stack::new(&mut slots);
+        let mut next = Some((0, all.len(), depth));
+        while let Some((start, end, depth)) = next {
+            let items = &mut all[start..end];
+            let depth = self.load_past_prefix(&mut columns, items, depth, &load)?;
+            let mut rows = [0; 64];
+            let ties = arrange::<K, N>(self.kernels, &columns, items, &mut rows);
+            let word = |column: usize, place: usize| columns.0[column][usize::from(rows[place])];
+            if self.lcp.is_wanted() {
+                for place in 1..items.len() {
+                    let pair = |column: usize| [word(column, place - 1), word(column, place)];
+                    self.lcp.exact(start + place, depth + shared::<K, N>(pair));
+                }
+            }
+            for run in runs(ties) {
+                let deeper = match K::CODE.ends(word(N - 1, run.start)) {
+                    true => after_equal::<K>(depth),
+                    false => Some(depth + N * K::CODE.width()),
+                };
+                let (Some(depth), run) = (deeper, start + run.start..start + run.end) else {
+                    continue;
+                };
+                if run.len() > LEAST {
+                    waiting.push((run.start, run.end, depth));
+                } else {
+                    let (items, lcp) = (&mut all[run.clone()], self.lcp.part(run));
+                    insertion::by_strings(self.keys, items, depth, lcp, self.pulse)?;
+                }
+            }
+            self.pulse.beat(end - start)?;
+            next = waiting.pop();
         }
-        depth += alike * K::CODE.width();
-        if alike == WINDOW {
-            /// Bounds the work between two polls.
-            const MOST_BYTES: usize = 1 << 18;
-            let shared =
-                common_prefix_of_all(keys, &items[0], items[1..].iter(), depth, MOST_BYTES);
-            depth += shared;
-            pulse.scanned(shared * len)?;
-        }
+        Ok(())
     }
 
-    let (mut copies, mut rows) = ([const { MaybeUninit::<K::Item>::uninit() }; MOST], [0u8; MOST]);
-    // SAFETY: there is room. The copies are bits only, until they are written back.
-    unsafe { copies.as_mut_ptr().copy_from_nonoverlapping(items.as_ptr().cast(), len) };
-    let places = &mut kernels.rank_rows(&columns, len)[..len];
-    let mut ties = 0u64;
+    /// Loads rows that tell some of `items` apart, unless all are equal. Returns their depth.
+    #[inline(always)]
+    fn load_past_prefix<const N: usize>(
+        &mut self,
+        columns: &mut Columns<N>,
+        items: &[K::Item],
+        mut depth: usize,
+        load: &impl Load<K::Item, N>,
+    ) -> Result<usize, Stopped> {
+        loop {
+            load(columns, items, depth);
+            // A second visit pays if a prefix takes up half of the columns.
+            let (len, half) = (items.len(), N.div_ceil(2));
+            let middle = &columns.0[half - 1];
+            let alike = if middle[0] == middle[len - 1] { columns.alike(len) } else { 0 };
+            if alike < half || K::CODE.ends(columns.0[alike - 1][0]) {
+                return Ok(depth);
+            }
+            depth += alike * K::CODE.width();
+            if alike == N {
+                /// Bounds the work between two polls.
+                const MOST_BYTES: usize = 1 << 18;
+                let others = items[1..].iter();
+                let shared = common_prefix_of_all(self.keys, &items[0], others, depth, MOST_BYTES);
+                depth += shared;
+                self.pulse.scanned(shared * len)?;
+            }
+        }
+    }
+}
+
+/// Puts `items` in the order of their rows. Notes the row at each place, and returns a bit for each
+/// place that ties with the one before.
+#[inline(always)]
+fn arrange<K: Keys, const N: usize>(
+    kernels: Kernels,
+    columns: &Columns<N>,
+    items: &mut [K::Item],
+    rows: &mut [u8; 64],
+) -> u64 {
+    let mut ranks = [0; MOST];
+    kernels.rank_rows(columns, items.len(), &mut ranks);
+    let places = &mut ranks[..items.len()];
+    let mut ties = 0;
     if !is_permutation(places) {
-        // Equal windows have one rank. All but the first move up, and mark their place as tied.
-        let mut counts = [0u8; MOST];
-        for (place, &last) in places.iter_mut().zip(&columns.0[WINDOW - 1]) {
-            let count = &mut counts[usize::from(*place) % MOST];
+        // Equal rows have one rank. All but the first move up.
+        let mut counts = [0u8; 64];
+        for (place, &last) in places.iter_mut().zip(&columns.0[N - 1]) {
+            let count = &mut counts[usize::from(*place) % 64];
             *place += *count;
             ties |= u64::from((*count > 0) & (K::STABLE | !K::CODE.ends(last))) << *place;
             *count += 1;
         }
         assert!(is_permutation(places));
     }
+    let mut copies = [const { MaybeUninit::<K::Item>::uninit() }; MOST];
+    // SAFETY: there is room. The copies are bits only, until they are written back.
+    unsafe { copies.as_mut_ptr().copy_from_nonoverlapping(items.as_ptr().cast(), items.len()) };
     for ((&place, copy), row) in places.iter().zip(&copies).zip(0..) {
         // SAFETY: each item is overwritten once and each copy read once. Nothing here panics.
         unsafe { items.as_mut_ptr().add(place.into()).write(copy.assume_init_read()) };
-        rows[usize::from(place) % MOST] = row;
+        rows[usize::from(place) % 64] = row;
     }
-
-    let word = |column: usize, place: usize| columns.0[column][usize::from(rows[place])];
-    let shared = |place: usize| {
-        let differs = |&column: &usize| word(column, place - 1) != word(column, place);
-        let ends = |&column: &usize| K::CODE.ends(word(column, place));
-        let column = (0..WINDOW - 1).find(|at| differs(at) || ends(at)).unwrap_or(WINDOW - 1);
-        depth
-            + column * K::CODE.width()
-            + K::CODE.common(word(column, place - 1), word(column, place))
-    };
-    if lcp.is_wanted() {
-        (1..len).for_each(|place| lcp.exact(place, shared(place)));
-    }
-    while ties != 0 {
-        let second = ties.trailing_zeros() as usize;
-        let run = second - 1..second + (ties >> second).trailing_ones() as usize;
-        ties &= u64::MAX << run.end;
-        let deeper = match K::CODE.ends(word(WINDOW - 1, second)) {
-            true => after_equal::<K>(depth),
-            false => Some(depth + WINDOW * K::CODE.width()),
-        };
-        if let Some(depth) = deeper {
-            insertion::sort(keys, &mut items[run.clone()], depth, lcp.part(run), pulse)?;
-        }
-    }
-    pulse.beat(len)
+    ties
 }
 
 #[inline(always)]
 fn is_permutation(places: &[u8]) -> bool {
     places.iter().fold(0u64, |taken, place| taken | 1 << (place % 64)) == (1 << places.len()) - 1
+}
+
+/// The bytes that two rows share. `pair` gives their words in a column.
+#[inline(always)]
+fn shared<K: Keys, const N: usize>(pair: impl Fn(usize) -> [u64; 2]) -> usize {
+    let decides = |&column: &usize| matches!(pair(column), [a, b] if a != b || K::CODE.ends(b));
+    let column = (0..N - 1).find(decides).unwrap_or(N - 1);
+    let [a, b] = pair(column);
+    column * K::CODE.width() + K::CODE.common(a, b)
+}
+
+/// The places of each run of `ties`, with the one before it.
+#[inline(always)]
+fn runs(mut ties: u64) -> impl Iterator<Item = Range<usize>> {
+    core::iter::from_fn(move || {
+        let second = (ties != 0).then(|| ties.trailing_zeros() as usize)?;
+        let end = second + (ties >> second).trailing_ones() as usize;
+        ties &= u64::MAX << end;
+        Some(second - 1..end)
+    })
 }

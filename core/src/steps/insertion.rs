@@ -1,12 +1,12 @@
-//! Insertion sort on cached words.
+//! Insertion sort, on cached words or on whole strings.
 
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{compare, few};
 use crate::keys::Keys;
 
-/// The most items for which insertion sort is best. It needs no set-up, but a mispredicted branch an item, and
-/// its moves grow with the square of their number.
+/// The most items for which insertion sort beats quicksort. It needs no set-up, but a mispredicted branch an
+/// item, and its moves grow with the square of their number.
 pub(crate) const MOST: usize = 24;
 
 /// Sorts up to [`few::MOST`] items that share `depth` bytes.
@@ -48,4 +48,28 @@ pub(crate) fn sort<K: Keys>(
         }
     }
     pulse.beat(len)
+}
+
+/// The same for strings whose next words are likely to be equal, and so not worth loading.
+pub(crate) fn by_strings<K: Keys>(
+    keys: &K,
+    items: &mut [K::Item],
+    depth: usize,
+    mut lcp: Lcp,
+    pulse: &mut Pulse,
+) -> Result<(), Stopped> {
+    for next in 1..items.len() {
+        for at in (1..=next).rev() {
+            if compare::order(keys, [&items[at - 1], &items[at]], depth, pulse)?.is_le() {
+                break;
+            }
+            items.swap(at - 1, at);
+        }
+    }
+    if lcp.is_wanted() {
+        for i in 1..items.len() {
+            lcp.exact(i, compare::lcp(keys, [&items[i - 1], &items[i]], depth, pulse)?);
+        }
+    }
+    pulse.beat(items.len())
 }

@@ -33,7 +33,7 @@ pub(crate) const ALGORITHMS: [Algorithm; 8] = [
 /// Thresholds at which a few hundred strings reach every path.
 pub(crate) const TINY: Tuning = Tuning {
     cached: 100,
-    radix_cached: 40,
+    radix_cached: 60,
     windowed: 80,
     bucket: 8,
     splitters: 15,

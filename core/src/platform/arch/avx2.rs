@@ -1,7 +1,7 @@
 //! The kernels for AVX2 with BMI2: four words to a vector.
 
 use core::arch::x86_64::*;
-use core::mem::transmute;
+use core::mem::{MaybeUninit, transmute};
 
 use super::{Columns, GROUP, MOST_COUNTED, MOST_ROWS, Pairs, Span, span_base, span_len};
 
@@ -185,7 +185,7 @@ pub(super) unsafe fn count_below(numbers: &mut [i32; MOST_COUNTED], len: usize) 
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn four_rows(column: &[u64; MOST_ROWS], first: usize) -> __m256i {
+fn four_rows(column: &[u64], first: usize) -> __m256i {
     // SAFETY: four words are a vector.
     unsafe { _mm256_loadu_si256(column[first..][..4].as_ptr().cast()) }
 }
@@ -193,15 +193,34 @@ fn four_rows(column: &[u64; MOST_ROWS], first: usize) -> __m256i {
 /// # Safety
 /// The CPU has the features.
 #[target_feature(enable = "avx2")]
-pub(super) unsafe fn rank_rows(columns: &Columns, len: usize) -> [u8; MOST_ROWS] {
-    let (mut ranks, len) = ([0; MOST_ROWS], len.min(MOST_ROWS));
-    let columns = columns.0.map(|column| column.map(|word| word ^ 1 << 63));
+pub(super) unsafe fn rank_rows<const N: usize>(
+    columns: &Columns<N>,
+    len: usize,
+    ranks: &mut [u8; MOST_ROWS],
+) {
+    let len = len.min(MOST_ROWS);
+    let mut flipped = [[MaybeUninit::<u64>::uninit(); MOST_ROWS]; N];
+    let mut columns: [&[u64]; N] =
+        columns.0.each_ref().map(|column| &column[..len.next_multiple_of(4)]);
+    for (column, flipped) in columns.iter_mut().zip(&mut flipped) {
+        // SAFETY: `flipped` is at least as long as `column`, and is written as far as it is then read.
+        unsafe {
+            for first in (0..column.len()).step_by(4) {
+                let to = flipped.as_mut_ptr().add(first);
+                _mm256_storeu_si256(to.cast(), signed(four_rows(column, first)));
+            }
+            *column = core::slice::from_raw_parts(flipped.as_ptr().cast(), column.len());
+        }
+    }
     for (first, ranks) in (0..len).step_by(4).zip(ranks.as_chunks_mut::<4>().0) {
-        let own = [0, 1, 2, 3].map(|column| four_rows(&columns[column], first));
+        let mut own = [_mm256_setzero_si256(); N];
+        for (own, column) in own.iter_mut().zip(columns) {
+            *own = four_rows(column, first);
+        }
         let mut counts = _mm256_setzero_si256();
         for row in 0..len {
             // A column decides, unless it is equal. So they are taken from the last to the first.
-            let decide = |later, (own, column): (&__m256i, &[u64; MOST_ROWS])| {
+            let decide = |later, (own, column): (&__m256i, &&[u64])| {
                 let other = _mm256_set1_epi64x(column[row] as i64);
                 let equal = _mm256_and_si256(_mm256_cmpeq_epi64(*own, other), later);
                 _mm256_or_si256(_mm256_cmpgt_epi64(*own, other), equal)
@@ -214,5 +233,4 @@ pub(super) unsafe fn rank_rows(columns: &Columns, len: usize) -> [u8; MOST_ROWS]
         // SAFETY: any bits are numbers.
         *ranks = unsafe { transmute::<__m256i, [u64; 4]>(counts) }.map(|count| count as u8);
     }
-    ranks
 }

@@ -2,7 +2,7 @@
 
 use core::arch::x86_64::*;
 
-use super::{Columns, GROUP, MOST_ROWS, Pairs, Span, span_base, span_len};
+use super::{GROUP, MOST_ROWS, Pairs, Span, span_base, span_len};
 
 const _: () = assert!(GROUP == 16, "a group is two vectors");
 
@@ -210,8 +210,12 @@ fn eight_rows(column: &[u64; MOST_ROWS], first: usize) -> __m512i {
 /// # Safety
 /// The CPU has the features.
 #[target_feature(enable = "avx512f,avx512dq")]
-pub(super) unsafe fn rank_rows(Columns(columns): &Columns, len: usize) -> [u8; MOST_ROWS] {
-    let (mut ranks, len) = ([0; MOST_ROWS], len.min(MOST_ROWS));
+pub(super) unsafe fn rank_rows(
+    columns: &[[u64; MOST_ROWS]; 4],
+    len: usize,
+    ranks: &mut [u8; MOST_ROWS],
+) {
+    let len = len.min(MOST_ROWS);
     for (first, ranks) in (0..len).step_by(8).zip(ranks.as_chunks_mut::<8>().0) {
         let own = [0, 1, 2, 3].map(|column| eight_rows(&columns[column], first));
         let mut counts = _mm512_setzero_si512();
@@ -231,5 +235,4 @@ pub(super) unsafe fn rank_rows(Columns(columns): &Columns, len: usize) -> [u8; M
         }
         *ranks = _mm_cvtsi128_si64(_mm512_cvtepi64_epi8(counts)).to_le_bytes();
     }
-    ranks
 }

@@ -23,13 +23,13 @@ pub(crate) const GROUP: usize = 16;
 pub(crate) const MOST_COUNTED: usize = 128;
 
 /// The most rows in [`Columns`]. Ranking them takes work that grows with the square of their number.
-pub(crate) const MOST_ROWS: usize = 32;
+pub(crate) const MOST_ROWS: usize = 48;
 
-/// A few rows of four words, column by column.
+/// A few rows of `N` words, column by column.
 #[repr(align(64))]
-pub(crate) struct Columns(pub(crate) [[u64; MOST_ROWS]; 4]);
+pub(crate) struct Columns<const N: usize>(pub(crate) [[u64; MOST_ROWS]; N]);
 
-impl Columns {
+impl<const N: usize> Columns<N> {
     /// How many columns, from the first on, have one word in all of the first `len` rows.
     #[inline]
     pub(crate) fn alike(&self, len: usize) -> usize {
@@ -252,18 +252,24 @@ impl Kernels {
         }
     }
 
-    /// For each of the first `len` rows, how many of those are smaller. Rows are windows, so this has
-    /// no portable version.
+    /// For each of the first `len` rows, writes how many of those are smaller.
     #[inline]
-    pub(crate) fn rank_rows(self, columns: &Columns, len: usize) -> [u8; MOST_ROWS] {
+    pub(crate) fn rank_rows<const N: usize>(
+        self,
+        columns: &Columns<N>,
+        len: usize,
+        ranks: &mut [u8; MOST_ROWS],
+    ) {
         match self.0 {
-            Level::Portable => unreachable!("only vectors load windows: {len} of {:?}", columns.0),
+            Level::Portable => portable::rank_rows(columns, len, ranks),
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `self` proves the CPU features.
-            Level::Avx2 => unsafe { avx2::rank_rows(columns, len) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: as above.
-            Level::Avx512 => unsafe { avx512::rank_rows(columns, len) },
+            level => unsafe {
+                match columns.0[..].try_into() {
+                    Ok(four) if level == Level::Avx512 => avx512::rank_rows(four, len, ranks),
+                    _ => avx2::rank_rows(columns, len, ranks),
+                }
+            },
         }
     }
 }

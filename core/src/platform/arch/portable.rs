@@ -1,6 +1,6 @@
 //! The kernels in plain Rust, for any CPU.
 
-use super::{GROUP, MOST_COUNTED, Pairs, Span, span_base, span_len};
+use super::{Columns, GROUP, MOST_COUNTED, MOST_ROWS, Pairs, Span, span_base, span_len};
 
 /// # Safety
 /// All five arrays have the same length.
@@ -55,5 +55,23 @@ pub(super) fn count_below(numbers: &mut [i32; MOST_COUNTED], len: usize) {
     let all = *numbers;
     for number in &mut numbers[..len] {
         *number = all[..len].iter().map(|other| i32::from(other < number)).sum();
+    }
+}
+
+pub(super) fn rank_rows<const N: usize>(
+    columns: &Columns<N>,
+    len: usize,
+    ranks: &mut [u8; MOST_ROWS],
+) {
+    let len = len.min(MOST_ROWS);
+    for (own, rank) in ranks[..len].iter_mut().enumerate() {
+        // A row is smaller if subtracting this one from it borrows.
+        let borrows = |other: usize| {
+            let subtract = |borrow: u128, column: &[u64; MOST_ROWS]| {
+                u128::from(column[other]).wrapping_sub(u128::from(column[own]) + borrow) >> 127
+            };
+            columns.0.iter().rfold(0, subtract) as usize
+        };
+        *rank = (0..len).map(borrows).sum::<usize>() as u8;
     }
 }

@@ -96,17 +96,22 @@ fn rank_counts_the_smaller_words_of_the_group() {
 
 #[test]
 fn rows_are_ranked_and_their_equal_columns_counted() {
-    let mut rng = random();
-    for len in (1..=MOST_ROWS).cycle().take(2000) {
-        let columns = Columns([(); 4].map(|()| words(&mut rng, MOST_ROWS).try_into().unwrap()));
+    fn check<const N: usize>(rng: &mut fastrand::Rng, len: usize) {
+        let columns = Columns([(); N].map(|()| words(rng, MOST_ROWS).try_into().unwrap()));
         let rows: Vec<_> = (0..len).map(|i| columns.0.map(|column| column[i])).collect();
         let rank = |row| rows.iter().filter(|other| *other < row).count() as u8;
-        let equal = (0..4).take_while(|&i| rows.iter().all(|row| row[i] == rows[0][i]));
+        let equal = (0..N).take_while(|&i| rows.iter().all(|row| row[i] == rows[0][i]));
         assert_eq!(columns.alike(len), equal.count());
-        for kernels in Kernels::all().into_iter().filter(|kernels| kernels.shuffles().is_some()) {
-            let ranks = kernels.rank_rows(&columns, len);
+        for kernels in Kernels::all() {
+            let mut ranks = [0; MOST_ROWS];
+            kernels.rank_rows(&columns, len, &mut ranks);
             assert!(rows.iter().map(rank).eq(ranks.into_iter().take(len)), "{kernels:?}");
         }
+    }
+    let mut rng = random();
+    for len in (1..=MOST_ROWS).cycle().take(2000) {
+        check::<1>(&mut rng, len);
+        check::<4>(&mut rng, len);
     }
 }
 

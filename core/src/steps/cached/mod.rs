@@ -82,7 +82,7 @@ impl<'w, T> CachedSorter<'w, T> {
             words: [arena.stack(padded), arena.stack(padded)],
             ids: [arena.stack(padded), arena.stack(padded)],
             order: arena.stack(padded),
-            windows: arena.stack(windowed * if Loads::exist(kernels) { WINDOW } else { 1 }),
+            windows: arena.stack(windowed * Loads::best(kernels).map_or(1, |_| WINDOW)),
             tied_late: false,
             moved: arena.uninit(capacity),
             ends: arena.stack(capacity.min(1 << spread::MOST_BITS)),
