@@ -7,7 +7,7 @@ use super::method::Request;
 use super::watch::watch;
 use super::{Algorithm, Error, Options, Stats, arrays, output};
 use crate::driver::{Merger, Output};
-use crate::keys::{Block, Bytes, Code, Keys, Loader, RawKey, RawSlice, Run};
+use crate::keys::{Block, Bytes, Code, Keys, RawKey, RawSlice, Run, lone_word};
 use crate::platform::Arena;
 use crate::steps::crew::{Crew, PIECE, Pulse, Solo};
 use crate::steps::lcp::Lcp;
@@ -147,7 +147,7 @@ impl<B: Block + Sync> Keys for ByOrigin<'_, B> {
     const CODE: Code = Code::Counted;
 
     fn word(&self, origin: &Origin, depth: usize) -> u64 {
-        Loader::PORTABLE.word(key_at(self.0, *origin), depth)
+        lone_word(key_at(self.0, *origin), depth)
     }
 
     fn bytes<'a>(&'a self, origin: &'a Origin, depth: usize, most: usize) -> &'a [u8] {

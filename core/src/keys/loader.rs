@@ -44,6 +44,19 @@ fn masked_word(loads: MaskedLoads, string: &[u8], depth: usize) -> u64 {
 pub(super) static LIFT: [u64; 9] =
     [0, 1 << 56, 1 << 48, 1 << 40, 1 << 32, 1 << 24, 1 << 16, 1 << 8, 1];
 
+/// Like [`Loader::word`], for a caller that waits for the word: a branch that is mostly right takes less
+/// time than having none.
+#[inline(always)]
+pub(crate) fn lone_word(string: &[u8], depth: usize) -> u64 {
+    // Near the string's end, the word is its last eight bytes less the surplus.
+    let end = string.len().min(depth + 8);
+    let len = end.saturating_sub(depth).min(8);
+    match string[..end].last_chunk() {
+        Some(bytes) => counted(u64::from_be_bytes(*bytes).wrapping_mul(LIFT[len]), len),
+        None => Loader::PORTABLE.word(string, depth),
+    }
+}
+
 /// The counted word of a string of length `rest` that starts `bytes`, of which there are eight or more.
 #[inline(always)]
 pub(super) fn padded_word(bytes: &[u8], rest: usize) -> u64 {
@@ -113,7 +126,7 @@ fn eight(string: &[u8], depth: usize) -> u64 {
 
 #[cfg(test)]
 mod tests {
-    use super::{Kernels, Loader};
+    use super::{Kernels, Loader, lone_word};
 
     #[test]
     fn a_word_is_seven_bytes_and_a_count() {
@@ -124,6 +137,7 @@ mod tests {
                 wanted.iter_mut().zip(&string[depth..]).for_each(|(to, from)| *to = *from);
                 wanted[7] = (len - depth).min(8) as u8;
                 assert_eq!(loader.word(string, depth).to_be_bytes(), wanted);
+                assert_eq!(lone_word(string, depth).to_be_bytes(), wanted);
             }
         }
     }

@@ -20,7 +20,7 @@ pub(crate) use collated::{Folded, Ranked, Stable};
 pub use column::{Column, Offsets};
 pub(crate) use gather::{At, LOOKAHEAD, each_window, gather_counted, load_windows};
 use gather::{ahead, each_word};
-pub(crate) use loader::Loader;
+pub(crate) use loader::{Loader, lone_word};
 pub(crate) use numbered::{Numbered, NumberedItem};
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};

@@ -8,7 +8,7 @@
 
 use super::{Origin, key_at, shared};
 use crate::Error;
-use crate::keys::{Block, Code, Loader};
+use crate::keys::{Block, Code, lone_word};
 use crate::platform::arch::min_max;
 use crate::platform::{Arena, Stack};
 use crate::steps::crew::Pulse;
@@ -45,7 +45,7 @@ fn column_of(entry: Entry) -> usize {
 /// the first column in which two keys differ follows from their LCP.
 #[inline(always)]
 fn word(key: &[u8], column: usize) -> u64 {
-    let word = Loader::PORTABLE.word(key, column * WIDTH);
+    let word = lone_word(key, column * WIDTH);
     word - (word >> 3 & 1)
 }
 
