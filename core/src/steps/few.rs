@@ -17,9 +17,6 @@ pub(crate) const MOST: usize = MOST_ROWS;
 /// Up to this many, insertion sort's few branches cost less than filling the vectors.
 const LEAST: usize = 3;
 
-/// The same for strings with a long prefix, if there are no windows to load past it.
-const MOST_COMPARED: usize = 16;
-
 /// The largest item that is copied to the stack. Callers with small stacks must not feel the copies.
 const MOST_ITEM_BYTES: usize = 64;
 
@@ -40,7 +37,7 @@ pub(crate) fn sort<K: Keys>(
         [0, items.len() - 1].map(|i| keys.bytes(&items[i], depth, HALF).first_chunk::<HALF>());
     let has_prefix = first.is_some() & (first == last);
     let loads = Loads::best(kernels).filter(|_| has_prefix);
-    if has_prefix && loads.is_none() && items.len() <= MOST_COMPARED {
+    if has_prefix && items.len() <= most_compared(loads) {
         return insertion::by_strings(keys, items, depth, lcp, pulse);
     }
     let few = Few { keys, kernels, lcp, pulse };
@@ -50,6 +47,15 @@ pub(crate) fn sort<K: Keys>(
         None => few.sort(items, depth, |Columns([words]), items, depth| {
             keys.words(&mut words[..items.len()], 0, |i| (&items[i], depth));
         }),
+    }
+}
+
+/// Up to this many strings with a long prefix, comparing them whole costs less than loading past it.
+fn most_compared(loads: Option<Loads>) -> usize {
+    match loads {
+        Some(Loads::Masked(_)) => LEAST,
+        Some(Loads::Shuffled(_)) => 9,
+        None => 16,
     }
 }
 

@@ -91,7 +91,10 @@ impl<K: Keys> Phase<'_, K> {
             // buffers hold as many items as the holes lack, plus those dealt from this slot. So a
             // full buffer finds a hole, unless this slot is whole and has just given up its last.
             unsafe {
-                prefetch_store(blocks.items.at(end - 1));
+                // Words come with only three buckets, whose buffers stay in L1.
+                if !WORDS {
+                    prefetch_store(blocks.items.at(end - 1));
+                }
                 blocks.items.at(end - 1).write(set.items.at(i).read());
                 if WORDS {
                     blocks.words.at(end - 1).write(set.words.at(i).read());
