@@ -115,7 +115,7 @@ impl<C: Column + ?Sized> Rows<'_, C> {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, not(loom)))]
 mod tests {
     use std::vec::Vec;
 
