@@ -110,7 +110,7 @@ static void check_order(const column *in, const uint64_t *order, size_t count, u
     }
 }
 
-/* Sorts the valid rows: with the others as nulls, as given rows, and the `first` of them as a slice. */
+/* Sorts the valid rows: beside nulls, as given rows, and the `first` of them as a slice. */
 static void argsort_every_way(const column *in, const uint8_t *validity, size_t first) {
     uint64_t *order = allocate(in->rows, sizeof *order), *given = allocate(in->rows, sizeof *given);
     for (unsigned flags = 0; flags <= PSS_PORTABLE; flags++) {
@@ -137,7 +137,7 @@ static void argsort_every_way(const column *in, const uint8_t *validity, size_t 
     free(order);
 }
 
-/* Pages that are full of keys lie between guard pages, each of which is a row that is not sorted. */
+/* Pages full of keys lie between guard pages, each of which is a row that is not sorted. */
 static void column_against_guard_pages(int with_prefix) {
     size_t page = (size_t)sysconf(_SC_PAGESIZE), pages = 2 * (GUARDED / 10) + 1, first = 0;
     column in = {.size = pages * page, .offsets = allocate(pages * page, sizeof *in.offsets)};
