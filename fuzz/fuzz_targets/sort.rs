@@ -69,6 +69,7 @@ impl Case {
             block_bytes: 2 * f,
             prefix_bytes: g,
             least_jump: 4 * h,
+            least_hinted: h,
             per_thread: i,
             least_shared: e,
             queue: 1 + j % 8,

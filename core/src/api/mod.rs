@@ -93,7 +93,8 @@ pub unsafe fn sort_c_strings(
 ) -> Result<Stats, Error> {
     // SAFETY: the item type is a transparent wrapper, and the caller vouches for the strings.
     let (keys, items) = unsafe {
-        (CStrings::new(), slice::from_raw_parts_mut(strings.as_mut_ptr().cast(), strings.len()))
+        let items = slice::from_raw_parts_mut(strings.as_mut_ptr().cast(), strings.len());
+        (CStrings::new(items), items)
     };
     in_place::sort(keys, items, lcp, options)
 }

@@ -1,6 +1,7 @@
 //! The calling thread's part: the fully parallel steps, and what comes before and after them.
 
 use core::ops::Range;
+use core::sync::atomic::Ordering::Relaxed;
 
 use super::step::Site;
 use super::worker::Worker;
@@ -74,20 +75,14 @@ impl<K: Keys> Engine for Leader<'_, '_, '_, K> {
                 pulse.beat(PIECE / 8)
             })?;
         } else {
-            let (whole, mut waiting) = (Set::new(range, 0), Waiting { sort, sets: self.waiting });
-            match whole.len >= plan.large {
-                true => waiting.sets.push(Large { set: whole, flipped: false }),
-                false => worker.stack.push_level([whole].into_iter()),
+            let result =
+                sort_set(Set::new(range, 0), Waiting { sort, sets: self.waiting }, worker, pulse);
+            if result.is_err() && sort.hinted.load(Relaxed) {
+                // SAFETY: no job is left, and the pieces are disjoint.
+                team.all_pieces(pulse, sort.items.len(), |piece| unsafe { sort.drop_hints(piece) });
             }
-            loop {
-                split_top(&mut waiting, worker, pulse)?;
-                worker.run_stack(sort, pulse);
-                sort.common.scheduler.finish(pulse, |set, pulse| worker.run(sort, 0, set, pulse));
-                pulse.check()?;
-                if waiting.sets.is_empty() {
-                    break;
-                }
-            }
+            sort.hinted.store(false, Relaxed);
+            result?;
         }
 
         // What is still open in the LCP array lies at the edges of sets.
@@ -101,6 +96,29 @@ impl<K: Keys> Engine for Leader<'_, '_, '_, K> {
             };
             lcp::close(keys, items, entries, pulse)
         })
+    }
+}
+
+/// Sorts `whole` with all threads. It returns only when no job is left, even after a stop.
+fn sort_set<K: Keys>(
+    whole: Set,
+    mut waiting: Waiting<K>,
+    worker: &mut Worker<K::Item>,
+    pulse: &mut Pulse,
+) -> Result<(), Stopped> {
+    let sort = waiting.sort;
+    match whole.len >= sort.plan.large {
+        true => waiting.sets.push(Large { set: whole, flipped: false }),
+        false => worker.stack.push_level([whole].into_iter()),
+    }
+    loop {
+        split_top(&mut waiting, worker, pulse)?;
+        worker.run_stack(sort, pulse);
+        sort.common.scheduler.finish(pulse, |set, pulse| worker.run(sort, 0, set, pulse));
+        pulse.check()?;
+        if waiting.sets.is_empty() {
+            return Ok(());
+        }
     }
 }
 

@@ -20,12 +20,14 @@ pub use tuning::Tuning;
 
 use core::mem::MaybeUninit;
 use core::ops::Range;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::keys::Keys;
-use crate::platform::{Arena, Shared, Stack};
+use crate::platform::{Arena, Finally, Shared, Stack};
 use crate::scheduler::{Scheduler, Threads};
 use crate::steps::crew::{Crew, Pulse, Stopped};
 use crate::steps::distribute::Lane;
+use crate::steps::hints;
 use crate::steps::lcp::Lcp;
 use crate::{Error, Stats};
 use worker::Worker;
@@ -42,6 +44,8 @@ struct Set {
     level: u32,
     /// Whether the array of cached words holds its words at `depth`.
     cached: bool,
+    /// If its items hold hints, their format. They start at `depth`.
+    hints: Option<hints::Format>,
     /// Whether a sample suggests that those words nearly all differ.
     distinct: bool,
     /// Steps in a row that left most of a set in this bucket.
@@ -53,7 +57,17 @@ struct Set {
 impl Set {
     fn new(range: Range<usize>, depth: usize) -> Self {
         let (start, len) = (range.start, range.len());
-        Self { start, len, depth, level: 0, cached: false, distinct: false, stalls: 0, misses: 0 }
+        Self {
+            start,
+            len,
+            depth,
+            level: 0,
+            cached: false,
+            hints: None,
+            distinct: false,
+            stalls: 0,
+            misses: 0,
+        }
     }
 
     fn range(&self) -> Range<usize> {
@@ -122,6 +136,8 @@ struct Sort<'a, 'w, K: Keys> {
     /// Empty if the caller wants none.
     lcp: Shared<'a, usize>,
     common: Common<'w, K::Item>,
+    /// Whether any item may hold a hint. Relaxed: it is read only when no job is pending.
+    hinted: AtomicBool,
 }
 
 impl<'a, K: Keys> Sort<'a, '_, K> {
@@ -130,6 +146,15 @@ impl<'a, K: Keys> Sort<'a, '_, K> {
     unsafe fn lcp(&self, range: Range<usize>) -> Lcp<'a> {
         // SAFETY: the caller's promise.
         Lcp(unsafe { self.lcp.write_if_any(range) })
+    }
+
+    /// # Safety
+    /// The caller holds `range`.
+    unsafe fn drop_hints(&self, range: Range<usize>) {
+        if let Some(pocket) = self.keys.pocket() {
+            // SAFETY: the caller's promise.
+            pocket.empty(unsafe { self.items.write(range) });
+        }
     }
 }
 
@@ -149,7 +174,13 @@ pub(crate) fn run<K: Keys>(
 ) -> Result<Stats, Error> {
     let Workspace { common, mut leader, helpers, mut large } =
         Workspace::carve(&mut Arena::new(workspace), plan);
-    let sort = Sort { keys, plan, items, lcp, common };
+    let sort = Sort { keys, plan, items, lcp, common, hinted: AtomicBool::new(false) };
+    let _after_a_panic = Finally(|| {
+        if sort.hinted.load(Relaxed) {
+            // SAFETY: every helper has left by now.
+            unsafe { sort.drop_hints(0..items.len()) };
+        }
+    });
     let (scheduler, seats) = (&sort.common.scheduler, Shared::new(helpers));
     let help = |seat: usize, pulse: &mut Pulse| {
         // SAFETY: no other thread gets this seat.

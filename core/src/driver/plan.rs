@@ -6,6 +6,7 @@ use crate::platform::arch::Kernels;
 use crate::steps::cached::MOST_UNSORTED;
 use crate::steps::classify::{BATCH, Descent, Radix8, Radix16, Shape};
 use crate::steps::distribute::blocks;
+use crate::steps::few;
 
 /// The largest set for the in-cache sorter. Its passes over a set cannot be cancelled halfway.
 const MOST_DISTINCT: usize = 1 << 20;
@@ -96,6 +97,16 @@ impl Plan {
         set.len <= if set.distinct { self.distinct } else { self.cached }
     }
 
+    /// Whether a step on up to `len` items may make hints.
+    pub(super) fn may_hint(&self, len: usize) -> bool {
+        self.grows_trie() && len >= self.tuning.least_hinted
+    }
+
+    /// Whether the in-cache sorter is the next to see `set`, and no step or base case.
+    pub(super) fn takes_hints(&self, set: &Set) -> bool {
+        self.fits(set) && few::MOST < set.len && set.len < self.large
+    }
+
     /// Whether `set` has defeated sampling.
     pub(super) fn gives_up(&self, set: &Set) -> bool {
         set.misses >= self.tuning.misses
@@ -155,6 +166,8 @@ impl Plan {
             },
             kernels: self.kernels,
             jump: self.grows_trie() && set.len >= self.tuning.least_jump,
+            // Only the in-cache sorter reads them, so the average bucket must fit it.
+            hints: self.may_hint(set.len) && set.len / self.splitters(set.len) <= self.cached,
             relative: self.is_relative(set),
             words,
         }

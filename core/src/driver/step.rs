@@ -1,13 +1,15 @@
 //! One step on one set: chooses a classifier and a way to distribute, and makes the sub-sets.
 //! The fully parallel step and the sequential step differ only in their crew.
 
+use core::sync::atomic::Ordering::Relaxed;
+
 use super::{Plan, Set, Sort};
 use crate::Algorithm;
 use crate::keys::{Code, Keys, TIE, after_equal};
 use crate::platform::{Arena, Shared, Stack};
 use crate::steps::cached::LONG_PREFIX;
-use crate::steps::classify::{Classifier, Kind, Radix8, Radix16, TrieMemory};
-use crate::steps::crew::{Crew, Pulse, Stopped};
+use crate::steps::classify::{Classifier, Kind, Radix8, Radix16, Shape, TrieMemory};
+use crate::steps::crew::{Crew, Pulse, Stopped, stripe};
 use crate::steps::distribute::{Step, blocks, cycles, shadow};
 
 /// Where a step runs.
@@ -46,7 +48,8 @@ impl<'w> Stepper<'w> {
         largest: usize,
         buckets: usize,
     ) -> Self {
-        let shape = plan.shape(&Set::new(0..largest, 0), &[]);
+        let shape =
+            Shape { hints: plan.may_hint(largest), ..plan.shape(&Set::new(0..largest, 0), &[]) };
         Self {
             trie: TrieMemory::carve(arena, &shape, plan.tuning.prefix_bytes),
             bounds: arena.stack(buckets + 1),
@@ -74,7 +77,7 @@ impl<'w> Stepper<'w> {
         }
 
         let (radix8, radix16, trie);
-        let mut distinct = false;
+        let (mut distinct, mut hinting) = (false, None);
         // Only an 8-bit step can tell a NUL byte from the end of a string.
         let wide = large && (set.stalls == 0 || K::CODE == Code::Terminated);
         let classifier: &dyn Classifier<K> = match plan.algorithm {
@@ -92,6 +95,7 @@ impl<'w> Stepper<'w> {
                     unsafe { (items.read(0..set.len), words.read(0..words.len())) };
                 trie = self.trie.build(*keys, items, plan.shape(&set, words), pulse)?;
                 distinct = trie.is_distinct();
+                hinting = Some(&trie).filter(|trie| trie.makes_hints());
                 &trie
             }
         };
@@ -108,7 +112,8 @@ impl<'w> Stepper<'w> {
             // Rounding both down keeps the labels of disjoint sets apart.
             let (first, count) = (set.start / plan.blocks.len, set.len / plan.blocks.len);
             let labels = common.labels.part(first..first + count);
-            blocks::distribute(step, plan.blocks.len, labels, words, pulse)?;
+            let pocket = hinting.and(keys.pocket()).inspect(|_| sort.hinted.store(true, Relaxed));
+            blocks::distribute(step, plan.blocks.len, labels, words, pocket, pulse)?;
         }
 
         // SAFETY: the caller holds the set.
@@ -144,8 +149,23 @@ impl<'w> Stepper<'w> {
             let tie = equal.and_then(after_equal::<K>);
             let child = tie.map_or(child, |tie| Set::new(child.range(), tie));
             let done = equal.is_some() && tie.is_none();
+            let hints = hinting.and_then(|trie| trie.hints(number));
+            let child = match hints.filter(|_| equal.is_none() && plan.takes_hints(&child)) {
+                Some((format, depth)) => Set { hints: Some(format), depth, ..child },
+                None => child,
+            };
             pulse.placed(if done || len == 1 { len } else { 0 });
             self.children.push(Child { set: child, equal: equal.filter(|&len| len < TIE), done });
+        }
+        if hinting.is_some() {
+            let (children, parts) = (&*self.children, crew.parts());
+            crew.each(pulse, &|part, _| {
+                for Child { set, .. } in children.iter().filter(|child| child.set.hints.is_none()) {
+                    let own = stripe(set.len, part, parts);
+                    // SAFETY: the caller holds the children, and the stripes are disjoint.
+                    unsafe { sort.drop_hints(set.start + own.start..set.start + own.end) };
+                }
+            });
         }
         Ok(flipped != out_of_place)
     }

@@ -31,6 +31,8 @@ pub struct Tuning {
     pub prefix_bytes: usize,
     /// The smallest set that repays filling a jump table.
     pub least_jump: usize,
+    /// The smallest set that may get hints. The strings of a smaller one stay in the cache anyway.
+    pub least_hinted: usize,
     /// The fewest items that repay starting a thread, or giving one a part in a step.
     pub per_thread: usize,
     /// The smallest range that the in-cache sorter pauses to share. Pausing reloads words.
@@ -57,6 +59,7 @@ impl Tuning {
         block_bytes: 512,
         prefix_bytes: 1 << 15,
         least_jump: 1 << 19,
+        least_hinted: 1 << 16,
         per_thread: 1 << 14,
         least_shared: 1024,
         queue: 1024,

@@ -154,7 +154,7 @@ impl<'w, T> Worker<'w, T> {
             let last = self.stack.is_empty();
             let wanted =
                 |len| last && len >= plan.tuning.least_shared && common.scheduler.wants_work();
-            let input = Input { items, depth: set.depth, words, lcp };
+            let input = Input { items, depth: set.depth, words, hints: set.hints, lcp };
             let unsorted = self.cached.sort(*keys, input, pulse, wanted)?;
             pulse.placed(set.len - unsorted.iter().map(|frame| frame.range().len()).sum::<usize>());
             self.stats.pauses += usize::from(!unsorted.is_empty());

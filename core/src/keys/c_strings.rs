@@ -3,8 +3,9 @@
 use core::cmp::Ordering;
 use core::ffi::c_char;
 use core::slice;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{At, Code, Keys, REACH, WORD, ahead, each_word};
+use super::{At, Code, Keys, Pocket, REACH, WORD, ahead, each_word};
 use crate::Error;
 use crate::platform::prefetch;
 
@@ -22,14 +23,59 @@ unsafe impl Send for CPointer {}
 unsafe impl Sync for CPointer {}
 
 /// Keys that are read byte by byte, or through libc, and so never past the terminator.
-pub(crate) struct CStrings(());
+pub(crate) struct CStrings {
+    /// The start of 4 GiB that are likely to hold all strings. If they do, the low half of an address
+    /// implies the high half, which then is a pocket.
+    base: u64,
+    /// Whether a string lies elsewhere. Relaxed: the crew orders all checks before the sort.
+    scattered: AtomicBool,
+}
 
 impl CStrings {
+    /// Keys for `items`, or any others.
+    ///
     /// # Safety
     /// Each item given to these keys is NULL or points to a NUL-terminated string that stays
     /// unchanged meanwhile.
-    pub(crate) unsafe fn new() -> Self {
-        Self(())
+    #[inline]
+    pub(crate) unsafe fn new(items: &[CPointer]) -> Self {
+        let [first, last] = [items.first(), items.last()].map(|item| item.map_or(0, address));
+        Self { base: first.midpoint(last).wrapping_sub(1 << 31), scattered: AtomicBool::new(false) }
+    }
+
+    #[inline(always)]
+    fn restore(&self, item: &mut CPointer) {
+        let offset = address(item).wrapping_sub(self.base) as u32;
+        item.0 = item.0.with_addr(self.base.wrapping_add(offset.into()) as usize);
+    }
+}
+
+#[inline(always)]
+fn address(item: &CPointer) -> u64 {
+    item.0.addr() as u64
+}
+
+/// Is flipped in each hint. A hint that starts with a zero byte is all zeros, so no item with a hint looks
+/// like an address, which would matter to a garbage collector that scans the array meanwhile.
+const DISGUISE: u32 = 0x00ff_0000;
+
+impl Pocket<CPointer> for CStrings {
+    fn put(&self, items: &mut [CPointer], hints: &[u32]) {
+        for (item, hint) in items.iter_mut().zip(hints) {
+            let both = u64::from(hint ^ DISGUISE) << 32 | u64::from(address(item) as u32);
+            item.0 = item.0.with_addr(both as usize);
+        }
+    }
+
+    fn take(&self, items: &mut [CPointer], hints: &mut [u32]) {
+        for (item, hint) in items.iter_mut().zip(hints) {
+            *hint = (address(item) >> 32) as u32 ^ DISGUISE;
+            self.restore(item);
+        }
+    }
+
+    fn empty(&self, items: &mut [CPointer]) {
+        items.iter_mut().for_each(|item| self.restore(item));
     }
 }
 
@@ -108,6 +154,18 @@ impl Keys for CStrings {
     }
 
     #[inline(always)]
+    fn few_bytes<'a>(&'a self, item: &'a CPointer, depth: usize) -> &'a [u8] {
+        // SAFETY: `depth` is inside the string (see `Keys`), and the count stops at the NUL.
+        let bytes = unsafe {
+            let start = item.0.add(depth).cast::<u8>();
+            let len = (0..2 * WORD).take_while(|&i| start.add(i).read() != 0).count();
+            slice::from_raw_parts(start, len)
+        };
+        inject_panic(bytes);
+        bytes
+    }
+
+    #[inline(always)]
     fn byte(&self, item: &CPointer, depth: usize) -> Option<u8> {
         // SAFETY: `depth` is inside the string (see `Keys`), or at its NUL.
         Some(unsafe { item.0.add(depth).read() } as u8).filter(|&byte| byte != 0)
@@ -144,7 +202,63 @@ impl Keys for CStrings {
 
     fn check(&self, items: &[CPointer]) -> Result<(), Error> {
         // No early exit, so that the loop is vectorised.
-        let any_null = items.iter().fold(false, |found, item| found | item.0.is_null());
-        if any_null { Err(Error::NullString) } else { Ok(()) }
+        let (nulls, offsets) =
+            items.iter().map(address).fold((0, 0), |(nulls, offsets), address| {
+                (
+                    nulls | address.wrapping_sub(1) & !address,
+                    offsets | address.wrapping_sub(self.base),
+                )
+            });
+        if offsets >> 32 != 0 {
+            self.scattered.store(true, Relaxed);
+        }
+        // Only 0 gains its top bit by a decrement.
+        if nulls >> 63 != 0 { Err(Error::NullString) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn pocket(&self) -> Option<&dyn Pocket<CPointer>> {
+        (usize::BITS == 64 && !self.scattered.load(Relaxed)).then_some(self)
+    }
+}
+
+#[cfg(all(test, target_pointer_width = "64"))]
+mod tests {
+    use super::{CPointer, CStrings, Keys, address};
+
+    fn checked(addresses: [usize; 3]) -> (CStrings, [CPointer; 3]) {
+        let items = addresses.map(|address| CPointer(core::ptr::without_provenance(address)));
+        // SAFETY: no string is read.
+        let keys = unsafe { CStrings::new(&items) };
+        keys.check(&items).unwrap();
+        (keys, items)
+    }
+
+    #[test]
+    fn pointers_have_a_pocket_just_if_they_lie_close_together() {
+        for middle in [0x9000_0000, 0x7f00_0000_0010, 0x7f00_ffff_fff0, 0xb400_7f00_8000_0000] {
+            for (distance, close) in
+                [(-1 << 31, true), ((1 << 31) - 1, true), (1 << 31, false), ((-1 << 31) - 1, false)]
+            {
+                let (keys, _) =
+                    checked([middle - 5, middle.wrapping_add_signed(distance), middle + 5]);
+                assert_eq!(keys.pocket().is_some(), close, "{middle:x} {distance}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_pocket_gives_back_the_hint_and_the_pointer() {
+        for addresses in
+            [[1, 0x7000_0000, 9], [0x7eff_9000_0000, 0x7f00_0000_0000, 0x7f00_7000_0000]]
+        {
+            let ((keys, mut items), hints) = (checked(addresses), [0, 0x0100_00c0, u32::MAX]);
+            let (pocket, mut found) = (keys.pocket().unwrap(), [7; 3]);
+            pocket.put(&mut items, &hints);
+            assert!(items.iter().all(|item| address(item) >> 48 != 0), "it looks like an address");
+            pocket.take(&mut items[..2], &mut found);
+            pocket.empty(&mut items[1..]);
+            assert_eq!((items.map(|item| item.0.addr()), found), (addresses, [0, 0x0100_00c0, 7]));
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use core::cmp::Ordering;
 
-use super::{At, Keys, LOOKAHEAD, Padded, TIE, Window, each_word, mismatch};
+use super::{At, Keys, LOOKAHEAD, Padded, Pocket, TIE, Window, each_word, mismatch};
 
 /// Keys whose items each have a rank: eight bytes that no other item has.
 pub(crate) trait Ranked: Keys {
@@ -110,6 +110,11 @@ impl<K: Keys> Keys for Folded<K> {
             true => self.compare_bytes(self.bytes(item, depth, prefix.len()), prefix),
             false => self.keys.compare_prefix(item, depth, prefix),
         }
+    }
+
+    #[inline(always)]
+    fn pocket(&self) -> Option<&dyn Pocket<K::Item>> {
+        self.keys.pocket()
     }
 }
 

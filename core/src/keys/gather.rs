@@ -54,7 +54,9 @@ pub(crate) fn each_window<'a, K: Keys, W: Way>(
     mut keep: impl FnMut(usize, Window),
 ) {
     for (i, word) in out.iter_mut().enumerate() {
-        ahead(keys, (i, known), &at, W::reach(K::CODE));
+        if i + LOOKAHEAD < known {
+            W::prefetch(keys, at(i + LOOKAHEAD));
+        }
         let (item, depth) = at(i);
         let window = way.window(keys, item, depth);
         *word = window[0];

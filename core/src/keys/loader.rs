@@ -48,13 +48,18 @@ pub(super) static LIFT: [u64; 9] =
 /// time than having none.
 #[inline(always)]
 pub(crate) fn lone_word(string: &[u8], depth: usize) -> u64 {
-    // Near the string's end, the word is its last eight bytes less the surplus.
+    word_by_its_end(Code::Counted, string, depth)
+        .unwrap_or_else(|| Loader::PORTABLE.word(string, depth))
+}
+
+/// A word in a plain `code`, from one load that ends where the word or the string does, less the surplus.
+/// That needs a string of eight bytes.
+#[inline(always)]
+pub(super) fn word_by_its_end(code: Code, string: &[u8], depth: usize) -> Option<u64> {
     let end = string.len().min(depth + 8);
     let len = end.saturating_sub(depth).min(8);
-    match string[..end].last_chunk() {
-        Some(bytes) => counted(u64::from_be_bytes(*bytes).wrapping_mul(LIFT[len]), len),
-        None => Loader::PORTABLE.word(string, depth),
-    }
+    let bytes = u64::from_be_bytes(*string[..end].last_chunk()?).wrapping_mul(LIFT[len]);
+    Some(if code == Code::Terminated { bytes } else { counted(bytes, len) })
 }
 
 /// The counted word of a string of length `rest` that starts `bytes`, of which there are eight or more.

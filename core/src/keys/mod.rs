@@ -8,12 +8,15 @@ mod column;
 mod gather;
 mod loader;
 mod numbered;
+mod pocket;
 mod rows;
 mod runs;
 mod window;
 
 pub use bytes::RawSlice;
 pub(crate) use bytes::{Bytes, RawKey};
+#[cfg(all(test, not(loom)))]
+pub(crate) use c_strings::CPointer;
 pub(crate) use c_strings::CStrings;
 pub(crate) use code::Code;
 pub(crate) use collated::{Folded, Ranked, Stable};
@@ -22,9 +25,10 @@ pub(crate) use gather::{At, LOOKAHEAD, each_window, gather_counted, load_windows
 use gather::{ahead, each_word};
 pub(crate) use loader::{Loader, lone_word};
 pub(crate) use numbered::{Numbered, NumberedItem};
+pub(crate) use pocket::Pocket;
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};
-pub(crate) use window::{Loads, REACH, TwoWords, WINDOW, Way, Window, masked};
+pub(crate) use window::{Loads, REACH, Stepwise, TwoWords, WINDOW, Way, Window, masked};
 
 use core::cmp::Ordering;
 
@@ -93,6 +97,12 @@ pub(crate) trait Keys: Sync {
     /// The bytes from `depth` on: `most` of them, or fewer if the string ends first.
     fn bytes<'a>(&'a self, item: &'a Self::Item, depth: usize, most: usize) -> &'a [u8];
 
+    /// Like `bytes`, for up to two words. It is faster if most strings have the same length there, or more.
+    #[inline(always)]
+    fn few_bytes<'a>(&'a self, item: &'a Self::Item, depth: usize) -> &'a [u8] {
+        self.bytes(item, depth, 2 * WORD)
+    }
+
     /// The weight of the byte at `depth`, unless the string ends there.
     #[inline(always)]
     fn byte(&self, item: &Self::Item, depth: usize) -> Option<u8> {
@@ -132,6 +142,12 @@ pub(crate) trait Keys: Sync {
     /// Keys that wrap others leave it to those.
     fn check(&self, _items: &[Self::Item]) -> Result<(), Error> {
         Ok(())
+    }
+
+    /// Room for hints, if every item that has been checked has it. Only for [`Code::Terminated`].
+    #[inline(always)]
+    fn pocket(&self) -> Option<&dyn Pocket<Self::Item>> {
+        None
     }
 }
 

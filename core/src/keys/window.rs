@@ -3,7 +3,7 @@
 //! A later visit would miss the TLB again, if not the cache. And one call of `strnlen` and one
 //! vector load take fewer instructions than reading a single word of a C string byte by byte.
 
-use super::loader::{padded_word, two_words};
+use super::loader::{padded_word, two_words, word_by_its_end};
 use super::{Code, Keys, Padded, TIE, WORD};
 use crate::platform::arch::{HALF, Kernels, Layout, MaskedLoads, Picks, Shuffles};
 
@@ -133,10 +133,10 @@ fn shuffled_padded(shuffles: Shuffles, (bytes, rest): Padded) -> Window {
 
 /// A way to load windows. Loops are generic over it: choosing inside them costs a tenth of a sort.
 pub(crate) trait Way: Copy {
-    /// The bytes to prefetch for it.
+    /// Asks for the lines that the window of an item at a depth is loaded from.
     #[inline(always)]
-    fn reach(_code: Code) -> usize {
-        REACH
+    fn prefetch<K: Keys>(keys: &K, (item, depth): (&K::Item, usize)) {
+        keys.prefetch(item, depth, REACH);
     }
 
     /// The word at `depth`, and the next few.
@@ -151,6 +151,12 @@ impl Way for MaskedLoads {
 }
 
 impl Way for Shuffles {
+    /// A load that ends with the string may start in the line before.
+    #[inline(always)]
+    fn prefetch<K: Keys>(keys: &K, (item, depth): (&K::Item, usize)) {
+        keys.prefetch(item, depth.saturating_sub(HALF), depth.min(HALF) + REACH);
+    }
+
     #[inline(always)]
     fn window<K: Keys>(self, keys: &K, item: &K::Item, depth: usize) -> Window {
         if K::STABLE && depth >= TIE {
@@ -175,9 +181,9 @@ pub(crate) struct TwoWords;
 
 impl Way for TwoWords {
     #[inline(always)]
-    fn reach(code: Code) -> usize {
+    fn prefetch<K: Keys>(keys: &K, (item, depth): (&K::Item, usize)) {
         // `strnlen` loads a whole vector.
-        if code == Code::Terminated { REACH } else { 2 * WORD }
+        keys.prefetch(item, depth, if K::CODE == Code::Terminated { REACH } else { 2 * WORD });
     }
 
     #[inline(always)]
@@ -192,11 +198,33 @@ impl Way for TwoWords {
     }
 }
 
+/// Like [`TwoWords`], by [`Keys::few_bytes`]. It touches fewer cache lines, but may mispredict a branch.
+#[derive(Clone, Copy)]
+pub(crate) struct Stepwise;
+
+impl Way for Stepwise {
+    #[inline(always)]
+    fn prefetch<K: Keys>(keys: &K, (item, depth): (&K::Item, usize)) {
+        keys.prefetch(item, depth, 2 * WORD);
+    }
+
+    #[inline(always)]
+    fn window<K: Keys>(self, keys: &K, item: &K::Item, depth: usize) -> Window {
+        let bytes = keys.few_bytes(item, depth);
+        let word = |depth: usize| word_by_its_end(K::CODE, bytes, depth);
+        let [first, second] = match (word(0), word(K::CODE.width())) {
+            (Some(first), Some(second)) => [first, second],
+            _ => two_words(K::CODE, bytes),
+        };
+        keys.weights([first, second, 0, 0], depth)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::vec::Vec;
 
-    use super::{REACH, TwoWords, WINDOW, Way};
+    use super::{REACH, Stepwise, TwoWords, WINDOW, Way};
     use crate::keys::c_strings::CPointer;
     use crate::keys::{Bytes, CStrings, Keys, Loader, Offsets, Rows, Selection};
     use crate::platform::arch::Kernels;
@@ -211,7 +239,9 @@ mod tests {
             for window in [masked, shuffled].into_iter().flatten() {
                 assert_eq!(window, words, "{depth} of {len}");
             }
-            assert_eq!(TwoWords.window(keys, item, depth)[..2], words[..2], "{depth} of {len}");
+            for window in [TwoWords.window(keys, item, depth), Stepwise.window(keys, item, depth)] {
+                assert_eq!(window[..2], words[..2], "{depth} of {len}");
+            }
         }
     }
 
@@ -241,7 +271,7 @@ mod tests {
             let bytes: Vec<u8> = (0..len as u8).map(|i| 0xff - i).chain([0, 1]).collect();
             check(&Bytes::new(Loader::PORTABLE), &&bytes[..len], len);
             // SAFETY: the string has its NUL.
-            check(&unsafe { CStrings::new() }, &CPointer(bytes.as_ptr().cast()), len);
+            check(&unsafe { CStrings::new(&[]) }, &CPointer(bytes.as_ptr().cast()), len);
         }
     }
 }

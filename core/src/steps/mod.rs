@@ -6,6 +6,7 @@ pub(crate) mod compare;
 pub(crate) mod crew;
 pub(crate) mod distribute;
 pub(crate) mod few;
+pub(crate) mod hints;
 pub(crate) mod insertion;
 pub(crate) mod lcp;
 pub(crate) mod merge;

@@ -3,6 +3,7 @@
 //! Inputs are seeded. A failure prints the seed, and `PSS_SEED=n` sets it.
 
 mod faults;
+mod hints;
 mod host;
 mod merges;
 mod orders;
@@ -41,6 +42,7 @@ pub(crate) const TINY: Tuning = Tuning {
     block_bytes: 64,
     prefix_bytes: 40,
     least_jump: 500,
+    least_hinted: 0,
     per_thread: 16,
     least_shared: 0,
     queue: 2,

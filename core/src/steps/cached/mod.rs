@@ -15,6 +15,7 @@ use core::ops::Range;
 use core::ptr;
 
 use super::crew::{Pulse, Stopped};
+use super::hints::Format;
 use super::lcp::Lcp;
 use super::pivot;
 use crate::keys::{
@@ -63,6 +64,8 @@ pub(crate) struct Input<'a, T> {
     pub(crate) depth: usize,
     /// The words at `depth`, or empty if they are yet to be loaded.
     pub(crate) words: &'a [u64],
+    /// If the items hold hints for `depth`, their format.
+    pub(crate) hints: Option<Format>,
     pub(crate) lcp: Lcp<'a>,
 }
 
@@ -102,8 +105,16 @@ impl<'w, T> CachedSorter<'w, T> {
         pulse: &mut Pulse,
         should_pause: impl Fn(usize) -> bool,
     ) -> Result<&[Frame], Stopped> {
-        let Input { items, depth, words, lcp } = input;
+        let Input { items, depth, words, hints, lcp } = input;
         let len = items.len();
+        let hints = hints.zip(keys.pocket()).filter(|&(format, pocket)| {
+            let (hints, words) = (self.order.grow(len, 0), self.words[0].grow(len, 0));
+            pocket.take(items, hints);
+            self.kernels.vectorised(
+                #[inline(always)]
+                || format.decode(hints, words),
+            )
+        });
         self.frames.clear();
         let fits = len * WINDOW <= self.windows.len() + self.windows.room();
         let kept = match fits.then(|| Loads::choose((keys, self.kernels), items, depth)).flatten() {
@@ -126,6 +137,7 @@ impl<'w, T> CachedSorter<'w, T> {
                 order: self.order.grow(len + GROUP, 0),
                 lcp,
                 late_words: 0,
+                hint_width: hints.map_or(0, |(format, _)| format.width()),
             },
         };
         run.begin(depth, words, pulse)?;
@@ -169,9 +181,18 @@ struct Set<'a, 'l, K: Keys> {
     lcp: Lcp<'l>,
     /// The words loaded for ties of up to [`MOST_LATE`] strings.
     late_words: usize,
+    /// The bytes that its hints stand for, or 0 if it has none.
+    hint_width: usize,
 }
 
 impl<K: Keys> Set<'_, '_, K> {
+    /// The bytes that a plain word from `place` covers, unless its string ends first.
+    #[inline(always)]
+    fn width(&self, place: Place) -> usize {
+        let hinted = K::CODE == Code::Terminated && place == Place::HINT;
+        if hinted { self.hint_width } else { K::CODE.width() }
+    }
+
     /// Starts fetching some strings, far enough for a look at their common prefix.
     #[inline(never)]
     fn prefetch(&self, ids: &[u32], depth: usize) {
@@ -198,7 +219,9 @@ impl<K: Keys> Run<'_, '_, '_, K> {
     fn begin(&mut self, depth: usize, words: &[u64], pulse: &mut Pulse) -> Result<(), Stopped> {
         let mut frame = Frame::fresh(0..self.set.items.len(), depth, Place::STRING, false);
         self.ids[0].iter_mut().zip(0..).for_each(|(id, i)| *id = i);
-        if words.is_empty() {
+        if self.set.hint_width > 0 {
+            (frame.code, frame.place) = (Some(K::CODE), Place::HINT);
+        } else if words.is_empty() {
             frame.code = Some(self.load(frame, pulse)?);
         } else {
             self.words[0][..words.len()].copy_from_slice(words);
@@ -402,7 +425,8 @@ impl<K: Keys> Run<'_, '_, '_, K> {
     #[inline(always)]
     fn equal(&mut self, frame: &Frame, range: Range<usize>, word: u64) {
         let (mut depth, code) = frame.meaning::<K>();
-        depth += code.covers(word);
+        let most = if frame.place == Place::HINT { self.set.hint_width } else { usize::MAX };
+        depth += code.covers(word).min(most);
         if code.ends(word) {
             self.set.lcp.equal(range.clone(), depth);
             let Some(tie) = after_equal::<K>(depth) else { return };

@@ -5,6 +5,7 @@ use crate::keys::{
     gather_counted, load_windows, masked,
 };
 use crate::platform::Stack;
+use crate::platform::arch::{MaskedLoads, Shuffles};
 
 /// The index in a window of a range's words.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -15,6 +16,8 @@ impl Place {
     pub(super) const STRING: Self = Self(0);
     /// Words that came from elsewhere count as the last, so that a visit follows.
     pub(super) const LAST: Self = Self(WINDOW as u8 - 1);
+    /// The same for words from hints, which stand for fewer bytes.
+    pub(super) const HINT: Self = Self(2 * WINDOW as u8 - 1);
 }
 
 /// What a visit to a string keeps for later.
@@ -72,18 +75,15 @@ impl<'a> Windows<'a> {
         at: impl At<'k, K::Item>,
     ) {
         let (len, ids) = (words.len(), &ids[..words.len()]);
-        let start = |reach: usize| {
-            let first = (0..len.min(LOOKAHEAD)).map(&at);
-            first.for_each(|(item, depth)| keys.prefetch(item, depth, reach));
-        };
+        let first = (0..len.min(LOOKAHEAD)).map(&at);
         match self.kept {
             Kept::Nothing => {
-                start(WORD);
+                first.for_each(|(item, depth)| keys.prefetch(item, depth, WORD));
                 keys.words(words, len, at);
             }
             Kept::SecondWord => {
                 let seconds = &mut self.words[1..];
-                start(TwoWords::reach(K::CODE));
+                first.for_each(|at| TwoWords::prefetch(keys, at));
                 each_window((keys, TwoWords), words, len, at, |i, window| {
                     seconds[ids[i] as usize] = window[1];
                 });
@@ -97,7 +97,10 @@ impl<'a> Windows<'a> {
             }
             Kept::Window(loads) => {
                 let windows = self.words.as_chunks_mut().0;
-                start(REACH);
+                match loads {
+                    Loads::Masked(_) => first.for_each(|at| MaskedLoads::prefetch(keys, at)),
+                    Loads::Shuffled(_) => first.for_each(|at| Shuffles::prefetch(keys, at)),
+                }
                 load_windows((keys, Some(loads)), words, len, at, |i, window| {
                     windows[ids[i] as usize] = window;
                 });

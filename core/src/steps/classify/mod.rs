@@ -47,6 +47,8 @@ pub(crate) struct Batch<'a, T> {
     pub(crate) words: &'a [u64],
     /// Receives the number of each item's bucket.
     pub(crate) oracle: &'a mut [u16],
+    /// Receives each item's hint, if the classifier makes any. It is then as long as `oracle`.
+    pub(crate) hints: &'a mut [u32],
 }
 
 pub(crate) trait Classifier<K: Keys>: Sync {

@@ -57,8 +57,10 @@ fn classify_and_count<'a, K: Keys>(
     for start in (0..items.len()).step_by(BATCH) {
         let mut batch = [0; BATCH];
         let batch = &mut batch[..BATCH.min(items.len() - start)];
-        let read =
-            classifier.classify(keys, Batch { items: &items[start..], words: &[], oracle: batch });
+        let read = classifier.classify(
+            keys,
+            Batch { items: &items[start..], words: &[], oracle: batch, hints: &mut [] },
+        );
         batch.iter().for_each(|&bucket| counts[usize::from(bucket)] += 1);
         // SAFETY: the batch lies inside the oracle, which the caller has to itself.
         unsafe { oracle.at(start).copy_from_nonoverlapping(batch.as_ptr(), batch.len()) };

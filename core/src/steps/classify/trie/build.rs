@@ -3,6 +3,7 @@
 use core::mem::MaybeUninit;
 use core::ops::Range;
 
+use super::hinter::HinterMemory;
 use super::{NODE, Node, Trie};
 use crate::keys::{
     Code, Keys, LOOKAHEAD, Loads, WINDOW, WORD, common_prefix_of_all, relative_word,
@@ -44,6 +45,8 @@ pub(crate) struct Shape<'a> {
     pub(crate) kernels: Kernels,
     /// Whether to try a jump table.
     pub(crate) jump: bool,
+    /// Whether to try hints, if the items have a pocket.
+    pub(crate) hints: bool,
     /// Whether to use [`Code::Relative`].
     pub(crate) relative: bool,
     /// The items' words at `depth` if they are cached. The trie then uses nothing else.
@@ -70,6 +73,7 @@ pub(crate) struct TrieMemory<'w> {
     buckets: Stack<'w, Bucket>,
     bytes: Stack<'w, u8>,
     jump: Stack<'w, u16>,
+    hinter: HinterMemory<'w>,
 }
 
 /// A node whose buckets are being numbered.
@@ -86,7 +90,7 @@ struct Visit {
 impl<'w> TrieMemory<'w> {
     /// Memory for shapes no larger than `most`, with `bytes` for prefixes.
     pub(crate) fn carve(arena: &mut Arena<'w>, most: &Shape, bytes: usize) -> Self {
-        let Shape { buckets, jump, .. } = *most;
+        let Shape { buckets, jump, hints, .. } = *most;
         // A node of `k` splitters has more than `2k` targets, and pads them to at most `2k`.
         let padded = buckets + buckets / NODE_BUCKETS;
         assert!(padded < usize::from(NODE), "too many buckets for 15-bit bucket numbers");
@@ -99,6 +103,7 @@ impl<'w> TrieMemory<'w> {
             buckets: arena.stack(buckets),
             bytes: arena.stack(bytes),
             jump: arena.stack(if jump { jump::SIZE } else { 0 }),
+            hinter: HinterMemory::carve(arena, if hints { buckets } else { 0 }),
         }
     }
 
@@ -122,7 +127,10 @@ impl<'w> TrieMemory<'w> {
         self.bytes.clear();
 
         let prefix_len = self.sort_samples(keys, items, &shape, 0..samples, pulse)?;
+        // Hints spare such strings their visit altogether, but only in small buckets.
+        let hints = shape.hints && keys.pocket().is_some();
         let distinct = shape.distinct_bucket > 0
+            && !hints
             && !shape.relative
             && are_distinct(&self.sample, code, items.len());
         let samples_for = |strings: usize| (strings / (items.len() / samples)).saturating_add(1);
@@ -169,7 +177,8 @@ impl<'w> TrieMemory<'w> {
 
         self.jump.clear();
         // Below the root, sorting by deeper words has overwritten the sample's.
-        if shape.jump && !shape.relative && self.nodes.len() == 1 {
+        let is_plain_tree = !shape.relative && self.nodes.len() == 1;
+        if shape.jump && is_plain_tree {
             let is_alone = |word| code == Code::Terminated && code.covers(word) < 2;
             let table = self.jump.grow(jump::SIZE, 0);
             jump::fill(table, &self.splitters, &self.targets, is_alone);
@@ -184,6 +193,15 @@ impl<'w> TrieMemory<'w> {
         // Windows pay only where strings go on below the root.
         let choose = || Loads::choose((keys, shape.kernels), items, shape.depth);
         let loads = (self.nodes.len() > 1).then(choose).flatten();
+        let number_of = |word: u64| {
+            let above = self.splitters.partition_point(|&splitter| splitter < word);
+            let slot = 2 * above + usize::from(self.splitters[above] == word);
+            usize::from(self.targets[slot])
+        };
+        let sample = (&self.sample[..], self.nodes[0].depth);
+        let hinter = (hints && is_plain_tree)
+            .then(|| self.hinter.choose((keys, items), sample, &self.buckets, number_of))
+            .flatten();
         Ok(Trie {
             nodes: &self.nodes,
             forest: Forest::new(&self.splitters, levels),
@@ -191,6 +209,7 @@ impl<'w> TrieMemory<'w> {
             kernels: shape.kernels,
             loads,
             jump: self.jump.first_chunk(),
+            hinter,
 
             targets: &self.targets,
             buckets: &self.buckets,

@@ -7,17 +7,21 @@
 //! comparison, which makes the trie compact.
 
 mod build;
+mod hinter;
 
 use core::cmp::Ordering;
 
 pub(crate) use build::{Shape, TrieMemory};
+use hinter::Hinter;
 
 use super::tree::{Descent, Forest, LANES, Tree};
 use super::{BATCH, Batch, Bucket, Classifier, jump};
 use crate::keys::{
-    Code, Keys, LOOKAHEAD, Loads, REACH, WINDOW, Way, Window, load_windows, relative_word,
+    At, Code, Keys, LOOKAHEAD, Loads, REACH, Stepwise, WINDOW, Way, Window, each_window,
+    load_windows, relative_word,
 };
 use crate::platform::arch::{Kernels, MaskedLoads};
+use crate::steps::hints::Format;
 
 /// Marks a target that is a node, not a bucket.
 const NODE: u16 = 1 << 15;
@@ -47,6 +51,7 @@ pub(crate) struct Trie<'a> {
     loads: Option<Loads>,
     /// The root's jump table, if it has one.
     jump: Option<&'a [u16; jump::SIZE]>,
+    hinter: Option<Hinter<'a>>,
 
     /// For each slot of the forest, its bucket or its node.
     targets: &'a [u16],
@@ -62,6 +67,15 @@ impl Trie<'_> {
     /// Whether its buckets have the size for words that nearly all differ.
     pub(crate) fn is_distinct(&self) -> bool {
         self.distinct
+    }
+
+    pub(crate) fn makes_hints(&self) -> bool {
+        self.hinter.is_some()
+    }
+
+    /// The format of the hints in a bucket, and the depth where they start.
+    pub(crate) fn hints(&self, number: usize) -> Option<(Format, usize)> {
+        self.hinter.map(|hinter| hinter.of_bucket(number, self.buckets[number]))
     }
 
     #[inline(always)]
@@ -156,18 +170,38 @@ impl Trie<'_> {
         self.descend::<{ LANES / 2 }>((|i| trees[i], height), words, targets);
     }
 
+    #[inline(always)]
+    fn needs_second_word(&self, keys: &impl Keys) -> bool {
+        keys.pocket().and(self.hinter.as_ref()).is_some_and(|hinter| hinter.needs_second_word)
+    }
+
+    /// Like [`load_windows`], with as much of each window as this trie needs.
+    #[inline(always)]
+    fn load_root<'k, K: Keys>(
+        &self,
+        keys: &'k K,
+        words: &mut [u64],
+        known: usize,
+        at: impl At<'k, K::Item>,
+        keep: impl FnMut(usize, Window),
+    ) {
+        match self.needs_second_word(keys) {
+            true => each_window((keys, Stepwise), words, known, at, keep),
+            false => load_windows((keys, self.loads), words, known, at, keep),
+        }
+    }
+
     /// Classifies by the root. Returns the bytes read beyond the words.
     #[inline(always)]
     fn classify_root<K: Keys>(
         &self,
         keys: &K,
         batch: &Batch<K::Item>,
-        windows: &mut [Window],
+        (words, windows): (&mut [u64; BATCH], &mut [Window]),
         targets: &mut [u16; BATCH],
     ) -> usize {
         let (root, items, len) = (self.nodes[0], batch.items, batch.oracle.len());
         assert!(len <= items.len().min(BATCH));
-        let mut words = [0; BATCH];
         let keep = |i: usize, window| windows[i] = window;
         let mut read = 0;
         if !batch.words.is_empty() {
@@ -181,7 +215,7 @@ impl Trie<'_> {
         } else if root.prefix_len == 0 {
             // SAFETY: only indices below `len` or `items.len()` are asked for.
             let at = move |i: usize| (unsafe { items.get_unchecked(i) }, root.depth);
-            load_windows((keys, self.loads), &mut words[..len], items.len(), at, keep);
+            self.load_root(keys, &mut words[..len], items.len(), at, keep);
         } else {
             let start = root.depth - root.prefix_len as usize;
             let mut strays = [None; BATCH];
@@ -197,10 +231,10 @@ impl Trie<'_> {
             let at = |i: usize| {
                 (&items[i], if strays[i % BATCH].is_none() { root.depth } else { start })
             };
-            load_windows((keys, self.loads), &mut words[..len], 0, at, keep);
+            self.load_root(keys, &mut words[..len], 0, at, keep);
             read = len * root.prefix_len as usize;
             if any {
-                self.descend_root(&words, len, targets);
+                self.descend_root(words, len, targets);
                 targets
                     .iter_mut()
                     .zip(strays)
@@ -208,7 +242,7 @@ impl Trie<'_> {
                 return read;
             }
         }
-        self.descend_root(&words, len, targets);
+        self.descend_root(words, len, targets);
         read
     }
 
@@ -289,9 +323,16 @@ impl<K: Keys> Classifier<K> for Trie<'_> {
     fn classify(&self, keys: &K, batch: Batch<K::Item>) -> usize {
         let (mut targets, len) = ([0; BATCH], batch.oracle.len());
         // For each string, the window from the last visit to it.
-        let windows: &mut [Window] =
-            if self.loads.is_some() { &mut [[0; WINDOW]; BATCH] } else { &mut [] };
-        let mut read = self.classify_root(keys, &batch, windows, &mut targets);
+        let windows: &mut [Window] = if self.loads.is_some() || self.needs_second_word(keys) {
+            &mut [[0; WINDOW]; BATCH]
+        } else {
+            &mut []
+        };
+        let mut words = [0; BATCH];
+        let mut read = self.classify_root(keys, &batch, (&mut words, windows), &mut targets);
+        if let Some(hinter) = keys.pocket().and(self.hinter.as_ref()) {
+            hinter.fill(&mut words, windows, &targets[..len], batch.hints);
+        }
         if self.nodes.len() > 1 {
             let (items, targets) = (&batch.items[..len], &mut targets);
             read += match self.loads {

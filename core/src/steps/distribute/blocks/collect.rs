@@ -4,7 +4,7 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::{Buffers, EMPTY, Slots};
-use crate::keys::Keys;
+use crate::keys::{Keys, Pocket};
 use crate::platform::{Shared, prefetch_store};
 use crate::steps::classify::{BATCH, Batch, Classifier};
 use crate::steps::crew::{Pulse, Stopped, pieces};
@@ -14,9 +14,14 @@ use crate::steps::distribute::{Lane, tally};
 /// only to within one.
 const CLAIM: usize = 256;
 
+/// How many bytes beyond an item's place in its buffer are prefetched. A store that had to ask for its
+/// own line would wait for it.
+const AHEAD: usize = 32;
+
 pub(super) struct Phase<'a, K: Keys> {
     pub(super) keys: &'a K,
     pub(super) classifier: &'a dyn Classifier<K>,
+    pub(super) pocket: Option<&'a dyn Pocket<K::Item>>,
     pub(super) slots: &'a Slots<'a, K::Item>,
     /// Items that some part has claimed. Relaxed: it only hands out disjoint ranges.
     pub(super) claimed: AtomicUsize,
@@ -35,9 +40,13 @@ impl<K: Keys> Phase<'_, K> {
         buffers.holes.clear();
         // SAFETY: the lane is this part's.
         unsafe { buffers.claimed.part(0..buckets).at(0).write_bytes(0, buckets) };
-        (0..buckets).for_each(|bucket| buffers.cursors.push((bucket * block) as u32));
+        // Every other bucket is an equality bucket, and often idle. In their order, the busy buffers
+        // would crowd into half of the cache's sets.
+        let place = |bucket: usize| bucket / 2 + bucket % 2 * buckets.div_ceil(2);
+        (0..buckets).for_each(|bucket| buffers.cursors.push((place(bucket) * block) as u32));
 
         let claim = (len / BATCH / (8 * self.parts)).clamp(1, CLAIM) * BATCH;
+        let mut hints = [0; BATCH];
         loop {
             let start = self.claimed.fetch_add(claim, Relaxed);
             if start >= len {
@@ -51,7 +60,13 @@ impl<K: Keys> Phase<'_, K> {
                     let cached = if set.words.is_empty() { 0..0 } else { batch.clone() };
                     (set.items.read(batch.start..end), set.words.read(cached))
                 };
-                let read = self.classifier.classify(self.keys, Batch { items, words, oracle });
+                let hints = &mut hints[..batch.len()];
+                let read =
+                    self.classifier.classify(self.keys, Batch { items, words, oracle, hints });
+                if let Some(pocket) = self.pocket {
+                    // SAFETY: as above. No key is read from them again in this step.
+                    pocket.put(unsafe { set.items.write(batch.clone()) }, hints);
+                }
                 for (slot, oracle) in pieces(batch.clone(), block).zip(oracle.chunks(block)) {
                     match set.words.is_empty() {
                         true => self.deal::<false>(slot, oracle, buffers, full),
@@ -93,7 +108,7 @@ impl<K: Keys> Phase<'_, K> {
             unsafe {
                 // Words come with only three buckets, whose buffers stay in L1.
                 if !WORDS {
-                    prefetch_store(blocks.items.at(end - 1));
+                    prefetch_store(blocks.items.at(end - 1).wrapping_byte_add(AHEAD));
                 }
                 blocks.items.at(end - 1).write(set.items.at(i).read());
                 if WORDS {

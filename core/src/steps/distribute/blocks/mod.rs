@@ -19,7 +19,7 @@ use core::ops::Range;
 use core::sync::atomic::AtomicUsize;
 
 use super::{Step, atomic, prefix_sum};
-use crate::keys::Keys;
+use crate::keys::{Keys, Pocket};
 use crate::platform::{Arena, Shared, Stack};
 use crate::steps::classify::BATCH;
 use crate::steps::crew::{Pulse, Stopped, stripe};
@@ -73,7 +73,7 @@ impl<'a, T> Columns<'a, T> {
 
 /// One part's buffers.
 pub(super) struct Buffers<'w, T> {
-    /// A block for each bucket.
+    /// A block for each bucket, in any order.
     blocks: Columns<'w, T>,
     /// For each bucket, the index in `blocks` of its next item.
     cursors: Stack<'w, u32>,
@@ -102,7 +102,8 @@ impl<'w, T> Buffers<'w, T> {
 
     /// Where the partly filled block of `bucket` lies in `blocks`.
     fn partial(&self, bucket: usize, block: usize) -> Range<usize> {
-        bucket * block..self.cursors[bucket] as usize
+        let end = self.cursors[bucket] as usize;
+        end & !(block - 1)..end
     }
 }
 
@@ -137,12 +138,13 @@ impl Homes<'_> {
 }
 
 /// `labels` has an element for each whole block of the set. `words` is empty, or has each item's
-/// cached word. Both are the step's own.
+/// cached word. Both are the step's own. With a `pocket`, each item gets the classifier's hint.
 pub(crate) fn distribute<K: Keys>(
     step: Step<K>,
     block: usize,
     labels: Shared<u16>,
     words: Shared<u64>,
+    pocket: Option<&dyn Pocket<K::Item>>,
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
     let Step { keys, classifier, items, crew, lanes, bounds } = step;
@@ -164,6 +166,7 @@ pub(crate) fn distribute<K: Keys>(
     let phase = collect::Phase {
         keys,
         classifier,
+        pocket,
         slots: &slots,
         claimed: AtomicUsize::new(0),
         parts,
