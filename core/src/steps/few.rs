@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::crew::{Pulse, Stopped};
 use super::insertion;
 use super::lcp::Lcp;
-use crate::keys::{Keys, Loads, WINDOW, Way, after_equal, common_prefix_of_all};
+use crate::keys::{Keys, Loads, REACH, WINDOW, Way, after_equal, common_prefix_of_all};
 use crate::platform::Stack;
 use crate::platform::arch::{Columns, HALF, Kernels, MOST_ROWS};
 
@@ -29,6 +29,8 @@ pub(crate) fn sort<K: Keys>(
     lcp: Lcp,
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
+    // Scattered strings would otherwise miss the cache one after another.
+    items.iter().for_each(|item| keys.prefetch(item, depth, 2 * REACH));
     if items.len() <= LEAST || size_of::<K::Item>() > MOST_ITEM_BYTES {
         return insertion::sort(keys, items, depth, lcp, pulse);
     }

@@ -1,5 +1,8 @@
 //! Insertion sort, on cached words or on whole strings.
 
+use core::cmp::Ordering;
+use core::mem;
+
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{compare, few};
@@ -58,13 +61,11 @@ pub(crate) fn by_strings<K: Keys>(
     mut lcp: Lcp,
     pulse: &mut Pulse,
 ) -> Result<(), Stopped> {
-    for next in 1..items.len() {
-        for at in (1..=next).rev() {
-            if compare::order(keys, [&items[at - 1], &items[at]], depth, pulse)?.is_le() {
-                break;
-            }
-            items.swap(at - 1, at);
-        }
+    // A loop of its own keeps the usual case in registers.
+    if pulse.is_watched() || K::STABLE {
+        by(items, |pair| compare::order(keys, pair, depth, pulse))?;
+    } else {
+        by(items, |[a, b]| Ok(keys.compare(a, b, depth)))?;
     }
     if lcp.is_wanted() {
         for i in 1..items.len() {
@@ -72,4 +73,21 @@ pub(crate) fn by_strings<K: Keys>(
         }
     }
     pulse.beat(items.len())
+}
+
+#[inline(always)]
+fn by<T>(
+    items: &mut [T],
+    mut order: impl FnMut([&T; 2]) -> Result<Ordering, Stopped>,
+) -> Result<(), Stopped> {
+    for len in 2..items.len() + 1 {
+        let mut rest = &mut items[..len];
+        while let [.., before, own] = rest
+            && order([before, own])?.is_gt()
+        {
+            mem::swap(before, own);
+            rest.split_off_last_mut();
+        }
+    }
+    Ok(())
 }

@@ -136,7 +136,7 @@ pub(super) unsafe fn partition<const NEAREST: bool>(
 /// # Safety
 /// The CPU has the features.
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
+pub(super) unsafe fn rank(words: &mut [u64], spans: &[Span], slots: &mut [u16]) {
     /// For each number of words, one bit for each, where packing by halves of a vector puts it.
     const FIRST: [u32; 2 * GROUP] = {
         let (mut first, mut i) = ([0; 2 * GROUP], 0);
@@ -146,13 +146,17 @@ pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
         }
         first
     };
+    // Making each word signed once, and back, costs less than making it so for each comparison.
+    let words = &mut words[..spans.len() + GROUP];
+    let flip = |words: &mut [u64]| words.iter_mut().for_each(|word| *word ^= 1 << 63);
+    flip(words);
     for ((&word, &span), slot) in words.iter().zip(spans).zip(slots) {
         let group = &words[span_base(span)..][..GROUP];
         // SAFETY: each load is four of the `GROUP` words of `group`.
         unsafe {
-            let word = signed(_mm256_set1_epi64x(word as i64));
+            let word = _mm256_set1_epi64x(word as i64);
             let smaller = |i: usize| {
-                _mm256_cmpgt_epi64(word, signed(_mm256_loadu_si256(group.as_ptr().add(i).cast())))
+                _mm256_cmpgt_epi64(word, _mm256_loadu_si256(group.as_ptr().add(i).cast()))
             };
             let eight = |i: usize| _mm256_packs_epi32(smaller(i), smaller(i + 4));
             let smaller = _mm256_movemask_epi8(_mm256_packs_epi16(eight(0), eight(8))) as u32;
@@ -160,6 +164,7 @@ pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
             *slot = (span_base(span) + rank as usize) as u16;
         }
     }
+    flip(words);
 }
 
 /// # Safety

@@ -203,9 +203,9 @@ impl Kernels {
     }
 
     /// For each word, writes its group's first index plus the number of smaller words in the
-    /// group. `words` has `GROUP` more elements than `spans`, of any value.
+    /// group. `words` has `GROUP` more elements than `spans`, of any value. It is left as it was.
     #[inline]
-    pub(crate) fn rank(self, words: &[u64], spans: &[Span], slots: &mut [u16]) {
+    pub(crate) fn rank(self, words: &mut [u64], spans: &[Span], slots: &mut [u16]) {
         match self.0 {
             Level::Portable => portable::rank(words, spans, slots),
             #[cfg(target_arch = "x86_64")]

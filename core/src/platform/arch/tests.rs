@@ -87,9 +87,9 @@ fn rank_counts_the_smaller_words_of_the_group() {
         };
         let expected: Vec<_> = groups.iter().zip(&words).map(slot).collect();
         for kernels in Kernels::all() {
-            let mut slots = vec![0; spans.len()];
-            kernels.rank(&words, &spans, &mut slots);
-            assert_eq!(slots, expected, "{kernels:?}");
+            let (mut slots, mut own) = (vec![0; spans.len()], words.clone());
+            kernels.rank(&mut own, &spans, &mut slots);
+            assert_eq!((&slots, &own), (&expected, &words), "{kernels:?}");
         }
     }
 }

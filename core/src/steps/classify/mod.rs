@@ -10,7 +10,7 @@ pub(crate) use radix::{Radix8, Radix16};
 pub(crate) use tree::Descent;
 pub(crate) use trie::{Shape, TrieMemory};
 
-use crate::keys::Keys;
+use crate::keys::{Keys, WINDOW, Window};
 
 /// The most strings in one call of [`Classifier::classify`]. Their words stay in L1 meanwhile.
 pub(crate) const BATCH: usize = 64;
@@ -47,8 +47,22 @@ pub(crate) struct Batch<'a, T> {
     pub(crate) words: &'a [u64],
     /// Receives the number of each item's bucket.
     pub(crate) oracle: &'a mut [u16],
-    /// Receives each item's hint, if the classifier makes any. It is then as long as `oracle`.
-    pub(crate) hints: &'a mut [u32],
+    pub(crate) scratch: &'a mut Scratch,
+}
+
+/// An entry for each string of a batch. It serves many batches, as clearing it for each would show.
+pub(crate) struct Scratch {
+    words: [u64; BATCH],
+    /// From the last visit to the string.
+    windows: [Window; BATCH],
+    /// If the classifier makes hints, it leaves them here.
+    pub(crate) hints: [u32; BATCH],
+}
+
+impl Scratch {
+    pub(crate) fn new() -> Self {
+        Self { words: [0; BATCH], windows: [[0; WINDOW]; BATCH], hints: [0; BATCH] }
+    }
 }
 
 pub(crate) trait Classifier<K: Keys>: Sync {

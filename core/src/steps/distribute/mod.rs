@@ -10,7 +10,7 @@ pub(crate) mod shadow;
 use core::slice;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::classify::{BATCH, Batch, Classifier};
+use super::classify::{BATCH, Batch, Classifier, Scratch};
 use super::crew::{Crew, Pulse, Stopped};
 use crate::keys::Keys;
 use crate::platform::{Arena, Shared, Stack};
@@ -54,13 +54,12 @@ fn classify_and_count<'a, K: Keys>(
     pulse: &mut Pulse,
 ) -> Result<&'a mut [u16], Stopped> {
     assert_eq!(oracle.len(), items.len());
+    let scratch = &mut Scratch::new();
     for start in (0..items.len()).step_by(BATCH) {
         let mut batch = [0; BATCH];
         let batch = &mut batch[..BATCH.min(items.len() - start)];
-        let read = classifier.classify(
-            keys,
-            Batch { items: &items[start..], words: &[], oracle: batch, hints: &mut [] },
-        );
+        let read = classifier
+            .classify(keys, Batch { items: &items[start..], words: &[], oracle: batch, scratch });
         batch.iter().for_each(|&bucket| counts[usize::from(bucket)] += 1);
         // SAFETY: the batch lies inside the oracle, which the caller has to itself.
         unsafe { oracle.at(start).copy_from_nonoverlapping(batch.as_ptr(), batch.len()) };

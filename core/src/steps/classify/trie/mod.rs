@@ -15,7 +15,7 @@ pub(crate) use build::{Shape, TrieMemory};
 use hinter::Hinter;
 
 use super::tree::{Descent, Forest, LANES, Tree};
-use super::{BATCH, Batch, Bucket, Classifier, jump};
+use super::{BATCH, Batch, Bucket, Classifier, Scratch, jump};
 use crate::keys::{
     At, Code, Keys, LOOKAHEAD, Loads, REACH, Stepwise, WINDOW, Way, Window, each_window,
     load_windows, relative_word,
@@ -191,21 +191,21 @@ impl Trie<'_> {
         }
     }
 
-    /// Classifies by the root. Returns the bytes read beyond the words.
+    /// Classifies the first `len` of `items` by the root. Returns the bytes read beyond the words.
     #[inline(always)]
     fn classify_root<K: Keys>(
         &self,
         keys: &K,
-        batch: &Batch<K::Item>,
-        (words, windows): (&mut [u64; BATCH], &mut [Window]),
+        (items, cached, len): (&[K::Item], &[u64], usize),
+        (words, windows): (&mut [u64; BATCH], &mut [Window; BATCH]),
         targets: &mut [u16; BATCH],
     ) -> usize {
-        let (root, items, len) = (self.nodes[0], batch.items, batch.oracle.len());
+        let root = self.nodes[0];
         assert!(len <= items.len().min(BATCH));
         let keep = |i: usize, window| windows[i] = window;
         let mut read = 0;
-        if !batch.words.is_empty() {
-            words[..len].copy_from_slice(batch.words);
+        if !cached.is_empty() {
+            words[..len].copy_from_slice(cached);
         } else if self.relative {
             for (i, word) in words[..len].iter_mut().enumerate() {
                 keys.prefetch(&items[(i + LOOKAHEAD / 4).min(items.len() - 1)], root.depth, REACH);
@@ -252,13 +252,14 @@ impl Trie<'_> {
         &self,
         keys: &K,
         items: &[K::Item],
-        (way, windows): (Option<impl Way>, &mut [Window]),
+        way: Option<impl Way>,
+        (words, windows): (&mut [u64; BATCH], &mut [Window; BATCH]),
         targets: &mut [u16; BATCH],
     ) -> usize {
         // Of each string still on its way: its index, and its node's depth and tree.
         let (mut active, mut count) = ([0u8; BATCH], 0);
         let (mut depths, mut trees) = ([0; BATCH], [Tree::default(); BATCH]);
-        let (mut words, mut found) = ([0; BATCH], [0; BATCH]);
+        let mut found = [0; BATCH];
         for (i, &target) in targets[..items.len()].iter().enumerate() {
             active[count % BATCH] = i as u8;
             count += usize::from(target >= NODE);
@@ -299,7 +300,7 @@ impl Trie<'_> {
             if way.is_none() {
                 keys.words(&mut words[..kept], 0, at);
             }
-            self.descend_each(&trees, height, (&words, kept), &mut found);
+            self.descend_each(&trees, height, (words, kept), &mut found);
             count = 0;
             for (at, &target) in found[..kept].iter().enumerate() {
                 let i = active[at];
@@ -321,31 +322,29 @@ impl<K: Keys> Classifier<K> for Trie<'_> {
     }
 
     fn classify(&self, keys: &K, batch: Batch<K::Item>) -> usize {
-        let (mut targets, len) = ([0; BATCH], batch.oracle.len());
-        // For each string, the window from the last visit to it.
-        let windows: &mut [Window] = if self.loads.is_some() || self.needs_second_word(keys) {
-            &mut [[0; WINDOW]; BATCH]
-        } else {
-            &mut []
-        };
-        let mut words = [0; BATCH];
-        let mut read = self.classify_root(keys, &batch, (&mut words, windows), &mut targets);
+        let Batch { items, words: cached, oracle, scratch: Scratch { words, windows, hints } } =
+            batch;
+        let (mut targets, len) = ([0; BATCH], oracle.len());
+        let mut read =
+            self.classify_root(keys, (items, cached, len), (words, windows), &mut targets);
         if let Some(hinter) = keys.pocket().and(self.hinter.as_ref()) {
-            hinter.fill(&mut words, windows, &targets[..len], batch.hints);
+            hinter.fill(words, windows, &targets[..len], &mut hints[..len]);
         }
         if self.nodes.len() > 1 {
-            let (items, targets) = (&batch.items[..len], &mut targets);
+            let (items, targets) = (&items[..len], &mut targets);
             read += match self.loads {
                 Some(Loads::Masked(way)) => {
-                    self.classify_below(keys, items, (Some(way), windows), targets)
+                    self.classify_below(keys, items, Some(way), (words, windows), targets)
                 }
                 Some(Loads::Shuffled(way)) => {
-                    self.classify_below(keys, items, (Some(way), windows), targets)
+                    self.classify_below(keys, items, Some(way), (words, windows), targets)
                 }
-                None => self.classify_below(keys, items, (None::<MaskedLoads>, windows), targets),
+                None => {
+                    self.classify_below(keys, items, None::<MaskedLoads>, (words, windows), targets)
+                }
             };
         }
-        batch.oracle.copy_from_slice(&targets[..len]);
+        oracle.copy_from_slice(&targets[..len]);
         read
     }
 }

@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::{Buffers, EMPTY, Slots};
 use crate::keys::{Keys, Pocket};
 use crate::platform::{Shared, prefetch_store};
-use crate::steps::classify::{BATCH, Batch, Classifier};
+use crate::steps::classify::{BATCH, Batch, Classifier, Scratch};
 use crate::steps::crew::{Pulse, Stopped, pieces};
 use crate::steps::distribute::{Lane, tally};
 
@@ -46,7 +46,7 @@ impl<K: Keys> Phase<'_, K> {
         (0..buckets).for_each(|bucket| buffers.cursors.push((place(bucket) * block) as u32));
 
         let claim = (len / BATCH / (8 * self.parts)).clamp(1, CLAIM) * BATCH;
-        let mut hints = [0; BATCH];
+        let scratch = &mut Scratch::new();
         loop {
             let start = self.claimed.fetch_add(claim, Relaxed);
             if start >= len {
@@ -60,12 +60,11 @@ impl<K: Keys> Phase<'_, K> {
                     let cached = if set.words.is_empty() { 0..0 } else { batch.clone() };
                     (set.items.read(batch.start..end), set.words.read(cached))
                 };
-                let hints = &mut hints[..batch.len()];
                 let read =
-                    self.classifier.classify(self.keys, Batch { items, words, oracle, hints });
+                    self.classifier.classify(self.keys, Batch { items, words, oracle, scratch });
                 if let Some(pocket) = self.pocket {
                     // SAFETY: as above. No key is read from them again in this step.
-                    pocket.put(unsafe { set.items.write(batch.clone()) }, hints);
+                    pocket.put(unsafe { set.items.write(batch.clone()) }, &scratch.hints);
                 }
                 for (slot, oracle) in pieces(batch.clone(), block).zip(oracle.chunks(block)) {
                     match set.words.is_empty() {
