@@ -54,8 +54,8 @@ pub(crate) fn each_window<'a, K: Keys, W: Way>(
     mut keep: impl FnMut(usize, Window),
 ) {
     for (i, word) in out.iter_mut().enumerate() {
-        if i + LOOKAHEAD < known {
-            W::prefetch(keys, at(i + LOOKAHEAD));
+        if i.is_multiple_of(W::BURST) {
+            (i..i + W::BURST).for_each(|i| ahead(keys, (i, known), &at, W::reach(K::CODE)));
         }
         let (item, depth) = at(i);
         let window = way.window(keys, item, depth);

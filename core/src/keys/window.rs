@@ -133,10 +133,14 @@ fn shuffled_padded(shuffles: Shuffles, (bytes, rest): Padded) -> Window {
 
 /// A way to load windows. Loops are generic over it: choosing inside them costs a tenth of a sort.
 pub(crate) trait Way: Copy {
-    /// Asks for the lines that the window of an item at a depth is loaded from.
+    /// The strings that are prefetched at once. Their page walks then overlap, which matters to long
+    /// strings, as they seldom share a page. But each burst holds up the loads.
+    const BURST: usize = 1;
+
+    /// The bytes to prefetch for it.
     #[inline(always)]
-    fn prefetch<K: Keys>(keys: &K, (item, depth): (&K::Item, usize)) {
-        keys.prefetch(item, depth, REACH);
+    fn reach(_code: Code) -> usize {
+        REACH
     }
 
     /// The word at `depth`, and the next few.
@@ -151,11 +155,7 @@ impl Way for MaskedLoads {
 }
 
 impl Way for Shuffles {
-    /// A load that ends with the string may start in the line before.
-    #[inline(always)]
-    fn prefetch<K: Keys>(keys: &K, (item, depth): (&K::Item, usize)) {
-        keys.prefetch(item, depth.saturating_sub(HALF), depth.min(HALF) + REACH);
-    }
+    const BURST: usize = 8;
 
     #[inline(always)]
     fn window<K: Keys>(self, keys: &K, item: &K::Item, depth: usize) -> Window {
@@ -181,9 +181,9 @@ pub(crate) struct TwoWords;
 
 impl Way for TwoWords {
     #[inline(always)]
-    fn prefetch<K: Keys>(keys: &K, (item, depth): (&K::Item, usize)) {
+    fn reach(code: Code) -> usize {
         // `strnlen` loads a whole vector.
-        keys.prefetch(item, depth, if K::CODE == Code::Terminated { REACH } else { 2 * WORD });
+        if code == Code::Terminated { REACH } else { 2 * WORD }
     }
 
     #[inline(always)]
@@ -204,8 +204,8 @@ pub(crate) struct Stepwise;
 
 impl Way for Stepwise {
     #[inline(always)]
-    fn prefetch<K: Keys>(keys: &K, (item, depth): (&K::Item, usize)) {
-        keys.prefetch(item, depth, 2 * WORD);
+    fn reach(_code: Code) -> usize {
+        2 * WORD
     }
 
     #[inline(always)]

@@ -5,7 +5,6 @@ use crate::keys::{
     gather_counted, load_windows, masked,
 };
 use crate::platform::Stack;
-use crate::platform::arch::{MaskedLoads, Shuffles};
 
 /// The index in a window of a range's words.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -75,15 +74,18 @@ impl<'a> Windows<'a> {
         at: impl At<'k, K::Item>,
     ) {
         let (len, ids) = (words.len(), &ids[..words.len()]);
-        let first = (0..len.min(LOOKAHEAD)).map(&at);
+        let start = |reach: usize| {
+            let first = (0..len.min(LOOKAHEAD)).map(&at);
+            first.for_each(|(item, depth)| keys.prefetch(item, depth, reach));
+        };
         match self.kept {
             Kept::Nothing => {
-                first.for_each(|(item, depth)| keys.prefetch(item, depth, WORD));
+                start(WORD);
                 keys.words(words, len, at);
             }
             Kept::SecondWord => {
                 let seconds = &mut self.words[1..];
-                first.for_each(|at| TwoWords::prefetch(keys, at));
+                start(TwoWords::reach(K::CODE));
                 each_window((keys, TwoWords), words, len, at, |i, window| {
                     seconds[ids[i] as usize] = window[1];
                 });
@@ -97,10 +99,7 @@ impl<'a> Windows<'a> {
             }
             Kept::Window(loads) => {
                 let windows = self.words.as_chunks_mut().0;
-                match loads {
-                    Loads::Masked(_) => first.for_each(|at| MaskedLoads::prefetch(keys, at)),
-                    Loads::Shuffled(_) => first.for_each(|at| Shuffles::prefetch(keys, at)),
-                }
+                start(REACH);
                 load_windows((keys, Some(loads)), words, len, at, |i, window| {
                     windows[ids[i] as usize] = window;
                 });
