@@ -6,8 +6,8 @@
 use crate::platform::arch::{Kernels, Pairs};
 use crate::platform::prefetch;
 
-/// The widest digit. A wider one leaves less to quicksort, but its counters outgrow L1.
-pub(super) const MOST_BITS: u32 = 14;
+/// The widest digit. Its counters must stay in L1 beside the places that are being written.
+pub(super) const MOST_BITS: u32 = 12;
 
 /// The most bytes that a digit takes bits from. Each costs every word three operations.
 const FIELDS: usize = 4;
