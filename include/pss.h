@@ -10,7 +10,8 @@
  *             sort holds the same items in some order, and other outputs are unspecified.
  * NULL.       An array may be NULL if its count is 0. `lcp` and `options` may always be NULL.
  * Ownership.  The library borrows its arguments until the call returns. It writes to no string
- *             and reads no byte outside one. Nobody may change the strings meanwhile.
+ *             and reads no byte outside one. Nobody may change the strings meanwhile, nor use
+ *             the array to sort, whose items are in transit.
  * Threads.    Any number of calls may run at once. A call leaves no thread behind.
  * Callbacks.  They must return: no exception and no longjmp may leave one.
  */

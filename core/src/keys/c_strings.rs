@@ -202,13 +202,11 @@ impl Keys for CStrings {
 
     fn check(&self, items: &[CPointer]) -> Result<(), Error> {
         // No early exit, so that the loop is vectorised.
-        let (nulls, offsets) =
-            items.iter().map(address).fold((0, 0), |(nulls, offsets), address| {
-                (
-                    nulls | address.wrapping_sub(1) & !address,
-                    offsets | address.wrapping_sub(self.base),
-                )
-            });
+        let (mut nulls, mut offsets) = (0, 0);
+        for address in items.iter().map(address) {
+            nulls |= address.wrapping_sub(1) & !address;
+            offsets |= address.wrapping_sub(self.base);
+        }
         if offsets >> 32 != 0 {
             self.scattered.store(true, Relaxed);
         }

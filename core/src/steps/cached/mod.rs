@@ -95,6 +95,23 @@ impl<'w, T> CachedSorter<'w, T> {
         }
     }
 
+    /// Takes the hints out of `items`, as their first words. Returns the bytes that those stand for,
+    /// unless they are of no use.
+    fn take_hints<K: Keys<Item = T>>(
+        &mut self,
+        keys: &K,
+        items: &mut [T],
+        format: Format,
+    ) -> Option<usize> {
+        let (hints, words) = (self.order.grow(items.len(), 0), self.words[0].grow(items.len(), 0));
+        keys.pocket()?.take(items, hints);
+        let known = self.kernels.vectorised(
+            #[inline(always)]
+            || format.decode(hints, words),
+        );
+        known.then(|| format.width())
+    }
+
     /// Sorts `input`, or pauses when `should_pause` approves of the size of the oldest waiting
     /// range. Returns the ranges that are left to sort; everything else is then in place.
     /// A few entries of the LCP array may stay open.
@@ -107,14 +124,7 @@ impl<'w, T> CachedSorter<'w, T> {
     ) -> Result<&[Frame], Stopped> {
         let Input { items, depth, words, hints, lcp } = input;
         let len = items.len();
-        let hints = hints.zip(keys.pocket()).filter(|&(format, pocket)| {
-            let (hints, words) = (self.order.grow(len, 0), self.words[0].grow(len, 0));
-            pocket.take(items, hints);
-            self.kernels.vectorised(
-                #[inline(always)]
-                || format.decode(hints, words),
-            )
-        });
+        let hint_width = hints.and_then(|format| self.take_hints(keys, items, format)).unwrap_or(0);
         self.frames.clear();
         let fits = len * WINDOW <= self.windows.len() + self.windows.room();
         let kept = match fits.then(|| Loads::choose((keys, self.kernels), items, depth)).flatten() {
@@ -137,7 +147,7 @@ impl<'w, T> CachedSorter<'w, T> {
                 order: self.order.grow(len + GROUP, 0),
                 lcp,
                 late_words: 0,
-                hint_width: hints.map_or(0, |(format, _)| format.width()),
+                hint_width,
             },
         };
         run.begin(depth, words, pulse)?;
