@@ -193,18 +193,15 @@ impl<'w> TrieMemory<'w> {
         // Windows pay only where strings go on below the root.
         let choose = || Loads::choose((keys, shape.kernels), items, shape.depth);
         let loads = (self.nodes.len() > 1).then(choose).flatten();
-        let number_of = |word: u64| {
-            let above = self.splitters.partition_point(|&splitter| splitter < word);
-            let slot = 2 * above + usize::from(self.splitters[above] == word);
-            usize::from(self.targets[slot])
-        };
-        let sample = (&self.sample[..], self.nodes[0].depth);
+        let (forest, root) = (Forest::new(&self.splitters, levels), self.nodes[0]);
+        let number_of = |word: u64| usize::from(self.targets[forest.equal(root.tree, word)]);
+        let sample = (&self.sample[..], root.depth);
         let hinter = (hints && is_plain_tree)
             .then(|| self.hinter.choose((keys, items), sample, &self.buckets, number_of))
             .flatten();
         Ok(Trie {
             nodes: &self.nodes,
-            forest: Forest::new(&self.splitters, levels),
+            forest,
             descent: shape.descent,
             kernels: shape.kernels,
             loads,

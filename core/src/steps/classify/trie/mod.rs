@@ -170,9 +170,10 @@ impl Trie<'_> {
         self.descend::<{ LANES / 2 }>((|i| trees[i], height), words, targets);
     }
 
+    /// Asking `keys` lets the compiler drop the code for hints where items never have a pocket.
     #[inline(always)]
-    fn needs_second_word(&self, keys: &impl Keys) -> bool {
-        keys.pocket().and(self.hinter.as_ref()).is_some_and(|hinter| hinter.needs_second_word)
+    fn hinter(&self, keys: &impl Keys) -> Option<&Hinter<'_>> {
+        keys.pocket().and(self.hinter.as_ref())
     }
 
     /// Like [`load_windows`], with as much of each window as this trie needs.
@@ -185,7 +186,7 @@ impl Trie<'_> {
         at: impl At<'k, K::Item>,
         keep: impl FnMut(usize, Window),
     ) {
-        match self.needs_second_word(keys) {
+        match self.hinter(keys).is_some_and(|hinter| hinter.needs_second_word) {
             true => each_window((keys, Stepwise), words, known, at, keep),
             false => load_windows((keys, self.loads), words, known, at, keep),
         }
@@ -327,7 +328,7 @@ impl<K: Keys> Classifier<K> for Trie<'_> {
         let (mut targets, len) = ([0; BATCH], oracle.len());
         let mut read =
             self.classify_root(keys, (items, cached, len), (words, windows), &mut targets);
-        if let Some(hinter) = keys.pocket().and(self.hinter.as_ref()) {
+        if let Some(hinter) = self.hinter(keys) {
             hinter.fill(words, windows, &targets[..len], &mut hints[..len]);
         }
         if self.nodes.len() > 1 {
