@@ -40,7 +40,9 @@ def test_page(page, tmp_path):
 
 @pytest.mark.parametrize("installed", [True, False], ids=["find_package", "FetchContent"])
 def test_c_page(installed, tmp_path):
-    printed = follow("c.md", tmp_path, **({} if installed else {"CMAKE_PREFIX_PATH": ""}))
+    # The route is under test, not the speed, and an unoptimised library builds much sooner.
+    fetched = {"CMAKE_PREFIX_PATH": "", "CARGO_PROFILE_RELEASE_OPT_LEVEL": "0"}
+    printed = follow("c.md", tmp_path, **({} if installed else fetched))
     assert printed.count("0 bandana\n3 banana\n0 apple\n") == 4
     assert (tmp_path / "build/_deps").exists() != installed
 

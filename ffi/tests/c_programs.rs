@@ -47,7 +47,9 @@ fn under_sanitizers() {
 
 #[test]
 fn a_panic_becomes_an_error_code() {
-    let arguments = ["-p", "pss-ffi", "--config", "build.rustflags=['--cfg', 'pss_inject_panic']"];
+    // Unoptimised, it builds in a fifth of the time.
+    let settings = ["build.rustflags=['--cfg', 'pss_inject_panic']", "profile.release.opt-level=0"];
+    let arguments = ["-p", "pss-ffi", "--config", settings[0], "--config", settings[1]];
     let folder = cargo_build(&arguments, &scratch().join("inject-panic"));
     let output = Command::new(compile_against(&folder, "panic.c", &[])).output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
