@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::{Arrays, Engine};
 use crate::keys::Keys;
 use crate::platform::arch::Kernels;
-use crate::steps::cached::{CachedSorter, Input};
+use crate::steps::cached::{CachedSorter, Input, Known};
 use crate::steps::crew::{Crew, Pulse, Solo, Stopped};
 use crate::steps::lcp::Lcp;
 use crate::steps::{few, mkqs, presorted};
@@ -40,7 +40,7 @@ impl<K: Keys> Engine for Alone<'_, '_, K> {
             lcp.open_all(0);
         } else if let Some(cached) = &mut self.cached {
             self.stats.cached_sorts += 1;
-            let input = Input { items, depth: 0, words: &[], hints: None, lcp: Lcp(lcp.0) };
+            let input = Input { items, depth: 0, known: Known::Nothing, lcp: Lcp(lcp.0) };
             cached.sort(keys, input, pulse, |_| false)?;
         } else {
             self.stats.algorithm = Algorithm::Mkqs;

@@ -165,6 +165,7 @@ impl Plan {
                 _ => Descent::Unroll,
             },
             kernels: self.kernels,
+            round: self.grows_trie(),
             jump: self.grows_trie() && set.len >= self.tuning.least_jump,
             // Only the in-cache sorter reads them, so the average bucket must fit it.
             hints: self.may_hint(set.len) && set.len / self.splitters(set.len) <= self.cached,

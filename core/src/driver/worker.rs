@@ -5,8 +5,9 @@ use super::{Plan, Set, Sort};
 use crate::Stats;
 use crate::keys::{Keys, TIE};
 use crate::platform::{Arena, Stack, probe};
-use crate::steps::cached::{CachedSorter, Input};
+use crate::steps::cached::{CachedSorter, Input, Known};
 use crate::steps::crew::{Pulse, Solo, Stopped};
+use crate::steps::hints::HintSorter;
 use crate::steps::{few, mkqs};
 
 /// One thread's part of the workspace.
@@ -14,6 +15,7 @@ use crate::steps::{few, mkqs};
 pub(super) struct Worker<'w, T> {
     pub(super) stepper: Stepper<'w>,
     cached: CachedSorter<'w, T>,
+    hints: HintSorter<'w>,
     pub(super) stack: Levels<'w>,
     pub(super) stats: Stats,
 }
@@ -66,10 +68,12 @@ impl<'w, T> Worker<'w, T> {
         let buckets = plan.sequential_buckets(largest).max(large_buckets);
         let sets = arena.stack(plan.stack_height() + large_buckets);
         let windowed = plan.cached.min(plan.tuning.windowed);
+        let hinted = if plan.may_hint(plan.count) { plan.cached } else { 0 };
         Self {
             stepper: Stepper::carve(arena, plan, largest, buckets),
             stack: Levels { sets, bottom: 0, level: 0 },
             cached: CachedSorter::carve(arena, (plan.distinct, windowed), plan.kernels),
+            hints: HintSorter::carve(arena, hinted, plan.kernels),
             stats: Stats::default(),
         }
     }
@@ -135,7 +139,7 @@ impl<'w, T> Worker<'w, T> {
         }
 
         // SAFETY: this thread holds the set, and its words are cached if it says so.
-        let (items, lcp, words) = unsafe {
+        let (items, mut lcp, words) = unsafe {
             let words = common.words.read(if set.cached { set.range() } else { 0..0 });
             // The entries of a set of equal strings have been written.
             let lcp = sort.lcp(if set.depth < TIE { set.range() } else { 0..0 });
@@ -154,7 +158,14 @@ impl<'w, T> Worker<'w, T> {
             let last = self.stack.is_empty();
             let wanted =
                 |len| last && len >= plan.tuning.least_shared && common.scheduler.wants_work();
-            let input = Input { items, depth: set.depth, words, hints: set.hints, lcp };
+            let hinted = keys.pocket().zip(set.hints).and_then(|(pocket, format)| {
+                let memory = (&mut *items, self.cached.spare());
+                let ties = self.hints.sort(pocket, memory, (format, set.depth), &mut lcp)?;
+                Some(Known::Ties(ties, set.depth + format.width()))
+            });
+            let known =
+                hinted.unwrap_or(if set.cached { Known::Words(words) } else { Known::Nothing });
+            let input = Input { items, depth: set.depth, known, lcp };
             let unsorted = self.cached.sort(*keys, input, pulse, wanted)?;
             pulse.placed(set.len - unsorted.iter().map(|frame| frame.range().len()).sum::<usize>());
             self.stats.pauses += usize::from(!unsorted.is_empty());

@@ -2,10 +2,11 @@
 
 use core::cmp::Ordering;
 use core::ffi::c_char;
+use core::mem::MaybeUninit;
 use core::slice;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{At, Code, Keys, Pocket, REACH, WORD, ahead, each_word};
+use super::{At, Code, Hinted, Keys, Pocket, REACH, WORD, ahead, each_word};
 use crate::Error;
 use crate::platform::prefetch;
 
@@ -42,12 +43,6 @@ impl CStrings {
         let [first, last] = [items.first(), items.last()].map(|item| item.map_or(0, address));
         Self { base: first.midpoint(last).wrapping_sub(1 << 31), scattered: AtomicBool::new(false) }
     }
-
-    #[inline(always)]
-    fn restore(&self, item: &mut CPointer) {
-        let offset = address(item).wrapping_sub(self.base) as u32;
-        item.0 = item.0.with_addr(self.base.wrapping_add(offset.into()) as usize);
-    }
 }
 
 #[inline(always)]
@@ -59,6 +54,14 @@ fn address(item: &CPointer) -> u64 {
 /// like an address, which would matter to a garbage collector that scans the array meanwhile.
 const DISGUISE: u32 = 0x00ff_0000;
 
+impl CPointer {
+    /// The hint that was put in its pocket.
+    #[inline(always)]
+    pub(crate) fn hint(&self) -> u32 {
+        (address(self) >> 32) as u32 ^ DISGUISE
+    }
+}
+
 impl Pocket<CPointer> for CStrings {
     fn put(&self, items: &mut [CPointer], hints: &[u32]) {
         for (item, hint) in items.iter_mut().zip(hints) {
@@ -67,15 +70,19 @@ impl Pocket<CPointer> for CStrings {
         }
     }
 
-    fn take(&self, items: &mut [CPointer], hints: &mut [u32]) {
-        for (item, hint) in items.iter_mut().zip(hints) {
-            *hint = (address(item) >> 32) as u32 ^ DISGUISE;
-            self.restore(item);
-        }
+    fn open<'a>(
+        &self,
+        items: &'a mut [CPointer],
+        spare: &'a mut [MaybeUninit<CPointer>],
+    ) -> Hinted<'a> {
+        Hinted { items, spare }
     }
 
     fn empty(&self, items: &mut [CPointer]) {
-        items.iter_mut().for_each(|item| self.restore(item));
+        for item in items {
+            let offset = address(item).wrapping_sub(self.base) as u32;
+            item.0 = item.0.with_addr(self.base.wrapping_add(offset.into()) as usize);
+        }
     }
 }
 
@@ -251,12 +258,13 @@ mod tests {
             [[1, 0x7000_0000, 9], [0x7eff_9000_0000, 0x7f00_0000_0000, 0x7f00_7000_0000]]
         {
             let ((keys, mut items), hints) = (checked(addresses), [0, 0x0100_00c0, u32::MAX]);
-            let (pocket, mut found) = (keys.pocket().unwrap(), [7; 3]);
+            let pocket = keys.pocket().unwrap();
             pocket.put(&mut items, &hints);
             assert!(items.iter().all(|item| address(item) >> 48 != 0), "it looks like an address");
-            pocket.take(&mut items[..2], &mut found);
+            assert_eq!(items.each_ref().map(CPointer::hint), hints);
+            pocket.empty(&mut items[..2]);
             pocket.empty(&mut items[1..]);
-            assert_eq!((items.map(|item| item.0.addr()), found), (addresses, [0, 0x0100_00c0, 7]));
+            assert_eq!(items.map(|item| item.0.addr()), addresses);
         }
     }
 }

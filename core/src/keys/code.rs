@@ -55,6 +55,27 @@ impl Code {
         }
     }
 
+    /// The word in this plain code that is above `low`, not above `high`, and has the fewest bits
+    /// of string. `low` is below `high`.
+    pub(crate) fn round(self, low: u64, high: u64) -> u64 {
+        let bit = (low ^ high).ilog2();
+        let count = if self == Self::Counted && bit >= 8 { 8 - bit / 8 } else { 0 };
+        high >> bit << bit | u64::from(count)
+    }
+
+    /// The least number that parts `word` from all smaller words.
+    pub(crate) fn floor(self, word: u64) -> u64 {
+        // Unless its string ends with a zero, no smaller word has the same bytes.
+        let bytes = word & !0xff;
+        let is_first = self == Self::Counted && Self::Terminated.covers(bytes) as u8 == word as u8;
+        if is_first { bytes } else { word }
+    }
+
+    /// Like [`common`](Self::common), for the words in `low..high`. `low` is below `high`.
+    pub(crate) fn common_before(self, low: u64, high: u64) -> usize {
+        self.common(low, if self == Self::Relative { high } else { self.floor(high) - 1 })
+    }
+
     /// The word in this plain code for the rest of a rank.
     #[inline(always)]
     pub(super) fn of_rank(self, rank: [u8; 8], depth: usize) -> u64 {
@@ -73,5 +94,46 @@ impl Code {
         // Below the pivot, sharing more makes a string larger; above it, smaller.
         let below = 2 * shared as u64;
         if own > pivots { !below } else { below + u64::from(own.is_some()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::Code;
+
+    /// In order, the words of all strings of up to eight of these bytes.
+    fn words(code: Code, letters: [u8; 2]) -> Vec<u64> {
+        let word = |len: usize, choice: usize| {
+            let mut bytes = [0; 8];
+            (0..len).for_each(|i| bytes[i] = letters[choice >> i & 1]);
+            bytes[7] = if code == Code::Counted { len as u8 } else { bytes[7] };
+            u64::from_be_bytes(bytes)
+        };
+        let mut words: Vec<_> =
+            (0..=8).flat_map(|len| (0..1 << len).map(move |choice| word(len, choice))).collect();
+        words.sort_unstable();
+        words.dedup();
+        words
+    }
+
+    #[test]
+    fn a_round_word_parts_two_others_and_claims_no_more_than_its_buckets_share() {
+        for (code, letters) in
+            [(Code::Terminated, [1, 0xff]), (Code::Counted, [0, 1]), (Code::Counted, [0, 0xff])]
+        {
+            let words = words(code, letters);
+            let round = |pair: &[u64]| code.round(pair[0], pair[1]);
+            let rounds: Vec<_> = words.windows(2).map(round).collect();
+            for (i, &low) in rounds.iter().enumerate() {
+                assert!(
+                    words[i] < code.floor(low) && code.floor(low) <= low && low <= words[i + 1]
+                );
+                for (j, &high) in rounds.iter().enumerate().skip(i + 1) {
+                    assert!(code.common_before(low, high) <= code.common(words[i + 1], words[j]));
+                }
+            }
+        }
     }
 }

@@ -15,9 +15,7 @@ mod window;
 
 pub use bytes::RawSlice;
 pub(crate) use bytes::{Bytes, RawKey};
-#[cfg(all(test, not(loom)))]
-pub(crate) use c_strings::CPointer;
-pub(crate) use c_strings::CStrings;
+pub(crate) use c_strings::{CPointer, CStrings};
 pub(crate) use code::Code;
 pub(crate) use collated::{Folded, Ranked, Stable};
 pub use column::{Column, Offsets};
@@ -25,7 +23,7 @@ pub(crate) use gather::{At, LOOKAHEAD, each_window, gather_counted, load_windows
 use gather::{ahead, each_word};
 pub(crate) use loader::{Loader, lone_word};
 pub(crate) use numbered::{Numbered, NumberedItem};
-pub(crate) use pocket::Pocket;
+pub(crate) use pocket::{Hinted, Pocket};
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};
 pub(crate) use window::{Loads, REACH, Stepwise, TwoWords, WINDOW, Way, Window, masked};

@@ -60,6 +60,7 @@ fn hint_width(strings: &Strings) -> Option<usize> {
         distinct_bucket: 0,
         descent: Descent::Unroll,
         kernels: Kernels::best(),
+        round: true,
         jump: false,
         hints: true,
         relative: false,

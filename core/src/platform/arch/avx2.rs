@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 use core::mem::{MaybeUninit, transmute};
 
-use super::{Columns, GROUP, MOST_COUNTED, MOST_ROWS, Pairs, Span, span_base, span_len};
+use super::{Columns, GROUP, MOST_COUNTED, MOST_ROWS, Pairs, Span, SymbolRow, span_base, span_len};
 
 /// # Safety
 /// The CPU has the features.
@@ -237,5 +237,52 @@ pub(super) unsafe fn rank_rows<const N: usize>(
         }
         // SAFETY: any bits are numbers.
         *ranks = unsafe { transmute::<__m256i, [u64; 4]>(counts) }.map(|count| count as u8);
+    }
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn pack_symbols(
+    rows: &[SymbolRow],
+    bits: u32,
+    words: &[[u64; 8]],
+    packed: &mut [[u32; 8]],
+) {
+    let (zero, ones) = (_mm256_setzero_si256(), _mm256_set1_epi8(-1));
+    let kept = _mm256_set1_epi64x((u64::MAX << (64 - 32 / bits * 8)) as i64);
+    // The factors that join two symbols, and two pairs.
+    let (pairs, fours) =
+        (_mm256_set1_epi16(1 | 1 << (8 + bits)), _mm256_set1_epi32(1 | 1 << (16 + 2 * bits)));
+    let (up, down) =
+        (_mm256_set1_epi32(32 - 4 * bits as i32), _mm256_set1_epi32(8 * bits as i32 - 32));
+    // SAFETY: any sixteen bytes are a vector.
+    let twice = |half| _mm256_broadcastsi128_si256(unsafe { transmute::<[u8; 16], __m128i>(half) });
+    for (&words, packed) in words.iter().zip(packed) {
+        // SAFETY: any eight words are two vectors.
+        let [front, back] = unsafe { transmute::<[u64; 8], [__m256i; 2]>(words) };
+        let (bytes, mut symbols) =
+            ([_mm256_and_si256(front, kept), _mm256_and_si256(back, kept)], [zero; 2]);
+        for row in rows {
+            for (symbols, &bytes) in symbols.iter_mut().zip(&bytes) {
+                // A byte of another row gets its top bit set, for which a shuffle gives 0.
+                let index = _mm256_xor_si256(bytes, twice(row.first));
+                let index = _mm256_adds_epu8(index, _mm256_set1_epi8(0x70));
+                *symbols =
+                    _mm256_or_si256(*symbols, _mm256_shuffle_epi8(twice(row.symbols), index));
+            }
+        }
+        // Four symbols in each half of a word, or all ones in both.
+        let join = |i: usize| {
+            let lacks = _mm256_and_si256(_mm256_cmpeq_epi8(symbols[i], zero), bytes[i]);
+            let unknown = _mm256_xor_si256(_mm256_cmpeq_epi64(lacks, zero), ones);
+            let halves = _mm256_madd_epi16(_mm256_maddubs_epi16(pairs, symbols[i]), fours);
+            _mm256_castsi256_ps(_mm256_or_si256(halves, unknown))
+        };
+        let (front, back) = (join(0), join(1));
+        let high = _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(front, back));
+        let low = _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(front, back));
+        let whole = _mm256_or_si256(_mm256_sllv_epi32(high, up), _mm256_srav_epi32(low, down));
+        let in_order = _mm256_permute4x64_epi64::<0b11_01_10_00>(whole);
+        // SAFETY: any vector is eight numbers.
+        *packed = unsafe { transmute::<__m256i, [u32; 8]>(in_order) };
     }
 }

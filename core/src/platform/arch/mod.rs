@@ -71,6 +71,15 @@ pub(crate) struct Stretch {
     pub(crate) depth: usize,
 }
 
+/// The symbols of sixteen neighbouring bytes. The zero byte has symbol 0; for any other, that means none.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "no kernel reads it"))]
+pub(crate) struct SymbolRow {
+    /// Sixteen times the first byte, which is a multiple of sixteen.
+    pub(crate) first: [u8; 16],
+    pub(crate) symbols: [u8; 16],
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Level {
     Portable,
@@ -239,6 +248,28 @@ impl Kernels {
         }
         _ = (sorted, levels, words, slots);
         false
+    }
+
+    /// Packs the symbols for the first bytes of each word into 32 bits, from the top, or gives all ones
+    /// if a byte has none. A symbol has 4 to 6 `bits`. Returns how many words, from the first on, it
+    /// had a kernel for.
+    #[inline]
+    pub(crate) fn pack_symbols(
+        self,
+        rows: &[SymbolRow],
+        bits: u32,
+        words: &[u64],
+        packed: &mut [u32],
+    ) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.0 != Level::Portable {
+            let (words, packed) = (words.as_chunks().0, packed.as_chunks_mut().0);
+            // SAFETY: `self` proves the CPU features.
+            unsafe { avx2::pack_symbols(rows, bits, words, packed) };
+            return 8 * words.len().min(packed.len());
+        }
+        _ = (rows, bits, words, packed);
+        0
     }
 
     /// Replaces each of the first `len` numbers by the count of those that are smaller.

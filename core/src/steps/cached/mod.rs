@@ -15,7 +15,7 @@ use core::ops::Range;
 use core::ptr;
 
 use super::crew::{Pulse, Stopped};
-use super::hints::Format;
+use super::hints::Ties;
 use super::lcp::Lcp;
 use super::pivot;
 use crate::keys::{
@@ -62,11 +62,17 @@ pub(crate) struct Input<'a, T> {
     pub(crate) items: &'a mut [T],
     /// The strings share this many bytes.
     pub(crate) depth: usize,
-    /// The words at `depth`, or empty if they are yet to be loaded.
-    pub(crate) words: &'a [u64],
-    /// If the items hold hints for `depth`, their format.
-    pub(crate) hints: Option<Format>,
+    pub(crate) known: Known<'a>,
     pub(crate) lcp: Lcp<'a>,
+}
+
+/// What else is known of a set.
+pub(crate) enum Known<'a> {
+    Nothing,
+    /// Its words at its depth.
+    Words(&'a [u64]),
+    /// It is sorted, and has its LCP entries, but for these ranges. The strings of each share so many bytes.
+    Ties(Ties<'a>, usize),
 }
 
 impl<'w, T> CachedSorter<'w, T> {
@@ -95,21 +101,9 @@ impl<'w, T> CachedSorter<'w, T> {
         }
     }
 
-    /// Takes the hints out of `items`, as their first words. Returns the bytes that those stand for,
-    /// unless they are of no use.
-    fn take_hints<K: Keys<Item = T>>(
-        &mut self,
-        keys: &K,
-        items: &mut [T],
-        format: Format,
-    ) -> Option<usize> {
-        let (hints, words) = (self.order.grow(items.len(), 0), self.words[0].grow(items.len(), 0));
-        keys.pocket()?.take(items, hints);
-        let known = self.kernels.vectorised(
-            #[inline(always)]
-            || format.decode(hints, words),
-        );
-        known.then(|| format.width())
+    /// Room for a set's items, which is free between two sorts.
+    pub(crate) fn spare(&mut self) -> &mut [MaybeUninit<T>] {
+        self.moved
     }
 
     /// Sorts `input`, or pauses when `should_pause` approves of the size of the oldest waiting
@@ -122,9 +116,8 @@ impl<'w, T> CachedSorter<'w, T> {
         pulse: &mut Pulse,
         should_pause: impl Fn(usize) -> bool,
     ) -> Result<&[Frame], Stopped> {
-        let Input { items, depth, words, hints, lcp } = input;
+        let Input { items, depth, known, lcp } = input;
         let len = items.len();
-        let hint_width = hints.and_then(|format| self.take_hints(keys, items, format)).unwrap_or(0);
         self.frames.clear();
         let fits = len * WINDOW <= self.windows.len() + self.windows.room();
         let kept = match fits.then(|| Loads::choose((keys, self.kernels), items, depth)).flatten() {
@@ -147,13 +140,12 @@ impl<'w, T> CachedSorter<'w, T> {
                 order: self.order.grow(len + GROUP, 0),
                 lcp,
                 late_words: 0,
-                hint_width,
             },
         };
-        run.begin(depth, words, pulse)?;
-        if run.set.lcp.is_wanted() {
-            // Fetching the entries in order is far cheaper than missing each when it is written.
-            run.set.lcp.equal(0..len, 0);
+        match &known {
+            Known::Nothing => run.begin(depth, &[], pulse)?,
+            Known::Words(words) => run.begin(depth, words, pulse)?,
+            Known::Ties(ties, depth) => run.begin_with_ties(ties.clone(), *depth, pulse)?,
         }
         while let Some(frame) = run.frames.pop() {
             run.step(frame, pulse)?;
@@ -166,17 +158,37 @@ impl<'w, T> CachedSorter<'w, T> {
         run.end(pulse)?;
         self.tied_late = run.set.late_words > len / 2;
         let order = run.set.order;
-        // The items have left the cache by now. Copying them out in order fetches them fastest.
-        let moved = &mut self.moved[..len];
-        // SAFETY: `order[..len]` is a permutation of `0..len`: it began as one, and ids were
-        // only moved. So each item is copied out once and back once, and nothing here panics.
-        unsafe {
-            ptr::copy_nonoverlapping(items.as_ptr(), moved.as_mut_ptr().cast(), len);
-            for (item, &id) in items.iter_mut().zip(&*order) {
-                ptr::write(item, moved.get_unchecked(id as usize).assume_init_read());
-            }
+        // SAFETY: these ranges of `order` began as their own numbers, and ids were only moved inside
+        // each.
+        let mut arrange = |range| unsafe { arrange(items, order, range, self.moved) };
+        match known {
+            Known::Ties(ties, _) => ties.for_each(arrange),
+            _ => arrange(0..len),
         }
         Ok(&self.frames)
+    }
+}
+
+/// Gives each place in `range` the item that `order` names there.
+///
+/// # Safety
+/// `order[range]` is a permutation of `range`.
+#[inline(always)]
+unsafe fn arrange<T>(
+    items: &mut [T],
+    order: &[u32],
+    range: Range<usize>,
+    spare: &mut [MaybeUninit<T>],
+) {
+    let (start, spare) = (range.start, &mut spare[..range.len()]);
+    let (items, order) = (&mut items[range.clone()], &order[range]);
+    // The items have left the cache by now. Copying them out in order fetches them fastest.
+    // SAFETY: each item is copied out once and, by the caller's promise, back once. Nothing here panics.
+    unsafe {
+        ptr::copy_nonoverlapping(items.as_ptr(), spare.as_mut_ptr().cast(), items.len());
+        for (item, &id) in items.iter_mut().zip(order) {
+            ptr::write(item, spare.get_unchecked(id as usize - start).assume_init_read());
+        }
     }
 }
 
@@ -191,18 +203,9 @@ struct Set<'a, 'l, K: Keys> {
     lcp: Lcp<'l>,
     /// The words loaded for ties of up to [`MOST_LATE`] strings.
     late_words: usize,
-    /// The bytes that its hints stand for, or 0 if it has none.
-    hint_width: usize,
 }
 
 impl<K: Keys> Set<'_, '_, K> {
-    /// The bytes that a plain word from `place` covers, unless its string ends first.
-    #[inline(always)]
-    fn width(&self, place: Place) -> usize {
-        let hinted = K::CODE == Code::Terminated && place == Place::HINT;
-        if hinted { self.hint_width } else { K::CODE.width() }
-    }
-
     /// Starts fetching some strings, far enough for a look at their common prefix.
     #[inline(never)]
     fn prefetch(&self, ids: &[u32], depth: usize) {
@@ -229,16 +232,30 @@ impl<K: Keys> Run<'_, '_, '_, K> {
     fn begin(&mut self, depth: usize, words: &[u64], pulse: &mut Pulse) -> Result<(), Stopped> {
         let mut frame = Frame::fresh(0..self.set.items.len(), depth, Place::STRING, false);
         self.ids[0].iter_mut().zip(0..).for_each(|(id, i)| *id = i);
-        if self.set.hint_width > 0 {
-            (frame.code, frame.place) = (Some(K::CODE), Place::HINT);
-        } else if words.is_empty() {
+        if words.is_empty() {
             frame.code = Some(self.load(frame, pulse)?);
         } else {
             self.words[0][..words.len()].copy_from_slice(words);
             (frame.code, frame.place) = (Some(K::CODE), Place::LAST);
         }
         self.keep(frame);
+        // Fetching the entries in order is far cheaper than missing each when it is written.
+        self.set.lcp.equal(frame.range(), 0);
         Ok(())
+    }
+
+    fn begin_with_ties(
+        &mut self,
+        ties: Ties,
+        depth: usize,
+        pulse: &mut Pulse,
+    ) -> Result<(), Stopped> {
+        self.set.order.iter_mut().zip(0..).for_each(|(id, i)| *id = i);
+        for tie in ties {
+            self.tie(tie, (depth, Place::STRING), false);
+            self.run_pool(pulse)?;
+        }
+        pulse.beat(self.set.items.len())
     }
 
     fn end(&mut self, pulse: &mut Pulse) -> Result<(), Stopped> {
@@ -435,8 +452,7 @@ impl<K: Keys> Run<'_, '_, '_, K> {
     #[inline(always)]
     fn equal(&mut self, frame: &Frame, range: Range<usize>, word: u64) {
         let (mut depth, code) = frame.meaning::<K>();
-        let most = if frame.place == Place::HINT { self.set.hint_width } else { usize::MAX };
-        depth += code.covers(word).min(most);
+        depth += code.covers(word);
         if code.ends(word) {
             self.set.lcp.equal(range.clone(), depth);
             let Some(tie) = after_equal::<K>(depth) else { return };
@@ -444,11 +460,17 @@ impl<K: Keys> Run<'_, '_, '_, K> {
         }
         let follows = code == K::CODE && depth < TIE;
         let place = if follows { self.set.windows.after(frame.place) } else { Place::STRING };
+        // After a relative word, the next load probes whether the long prefixes are over.
+        let stalled = range.len() > frame.len as usize / 4 * 3 || code == Code::Relative;
+        self.tie(range, (depth, place), stalled);
+    }
+
+    /// Schedules a range of two or more whose words are yet to be loaded. Its ids are in `order`.
+    #[inline(always)]
+    fn tie(&mut self, range: Range<usize>, (depth, place): (usize, Place), stalled: bool) {
         if range.len() <= GROUP {
             self.pool.add_tied::<K>(range, depth, place);
         } else {
-            // After a relative word, the next load probes whether the long prefixes are over.
-            let stalled = range.len() > frame.len as usize / 4 * 3 || code == Code::Relative;
             self.ids[0][range.clone()].copy_from_slice(&self.set.order[range.clone()]);
             // A small frame's own loop would end before its prefetches paid.
             if place == Place::STRING && depth < TIE {

@@ -192,7 +192,7 @@ impl Pool<'_, '_> {
             let slot = usize::from(slot);
             let (parent, len) = (self.groups[span_base(self.spans[slot])], self.counts[slot]);
             let equal = K::STABLE && K::CODE.ends(self.sorted[slot]);
-            let depth = if equal { TIE } else { parent.depth + set.width(parent.place) };
+            let depth = if equal { TIE } else { parent.depth + K::CODE.width() };
             let tie = Group {
                 depth,
                 place: if K::STABLE && depth >= TIE {

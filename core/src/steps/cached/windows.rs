@@ -15,8 +15,6 @@ impl Place {
     pub(super) const STRING: Self = Self(0);
     /// Words that came from elsewhere count as the last, so that a visit follows.
     pub(super) const LAST: Self = Self(WINDOW as u8 - 1);
-    /// The same for words from hints, which stand for fewer bytes.
-    pub(super) const HINT: Self = Self(2 * WINDOW as u8 - 1);
 }
 
 /// What a visit to a string keeps for later.

@@ -1,5 +1,7 @@
 //! The paper's jump table: a word's first two bytes give its target, as in radix sort, unless a
-//! splitter starts with the same two.
+//! splitter parts the words that start with them.
+
+use crate::keys::Code;
 
 /// Entries in a table.
 pub(super) const SIZE: usize = 1 << 16;
@@ -12,19 +14,15 @@ pub(super) fn index(word: u64) -> usize {
     (word >> 48) as usize
 }
 
-/// Fills `table` for a tree's padded `splitters`, and the `targets` of its slots. `is_alone` says
-/// whether a word is the only one with its first two bytes.
-pub(super) fn fill(
-    table: &mut [u16],
-    splitters: &[u64],
-    targets: &[u16],
-    is_alone: impl Fn(u64) -> bool,
-) {
+/// Fills `table` for a tree's padded `splitters` in a plain `code`, and the `targets` of its slots.
+pub(super) fn fill(table: &mut [u16], (splitters, code): (&[u64], Code), targets: &[u16]) {
     let mut filled = 0;
-    for (&splitter, targets) in splitters.iter().zip(targets.chunks_exact(2)) {
-        let at = index(splitter);
-        table[filled.min(at)..at].fill(targets[0]);
-        table[at] = if is_alone(splitter) { targets[1] } else { DESCEND };
+    for (i, &splitter) in splitters.iter().enumerate() {
+        let (at, below, equal) = (index(splitter), targets[2 * i], targets[2 * i + 1]);
+        let is_alone = code == Code::Terminated && code.covers(splitter) < 2;
+        let is_edge = code.floor(splitter) << 16 == 0 && targets.get(2 * i + 2) == Some(&equal);
+        table[filled.min(at)..at].fill(below);
+        table[at] = if is_alone || is_edge { equal } else { DESCEND };
         filled = at + 1;
     }
 }

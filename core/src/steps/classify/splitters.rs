@@ -36,14 +36,83 @@ pub(super) fn are_distinct(sample: &[Sample], code: Code, len: usize) -> bool {
     shared * (len.ilog2() as usize) < MOST_SHARED * sample.len() * sample.len().ilog2() as usize
 }
 
-/// Finds the next splitter in the sorted `sample[from..]`, and returns the run of its word.
-///
-/// It lies `stride` samples after the last splitter's run. So no splitter is chosen twice, and
-/// every word that fills a stride gets an equality bucket.
-pub(super) fn next_run(sample: &[Sample], from: usize, stride: usize) -> Option<Range<usize>> {
-    let at = from + stride - 1;
-    let word = sample.get(at)?.word;
-    let before = sample[from..at].iter().rev().take_while(|other| other.word == word).count();
-    let after = sample[at..].iter().take_while(|other| other.word == word).count();
-    Some(at - before..at + after)
+/// The run of `word` in the sorted `sample[from..]`. If there is none, its place.
+pub(super) fn run_of(sample: &[Sample], from: usize, word: u64) -> Range<usize> {
+    let start = from + sample[from..].iter().take_while(|other| other.word < word).count();
+    start..start + sample[start..].iter().take_while(|other| other.word == word).count()
+}
+
+/// How to choose splitters.
+#[derive(Clone, Copy)]
+pub(super) struct Spacing {
+    /// A splitter is due after this many samples.
+    pub(super) stride: usize,
+    /// If splitters may be rounded, the plain code of the words.
+    pub(super) rounding: Option<Code>,
+}
+
+impl Spacing {
+    /// The splitters for a sorted sample, in order. There is at most one for each stride, none comes
+    /// twice, and every word that fills two strides is one.
+    ///
+    /// A rare word has no use for an equality bucket, so a round word nearby takes its place. The
+    /// strings of a bucket then share more, and use all values of the bits in which they differ.
+    pub(super) fn splitters(self, sample: &[Sample]) -> impl Iterator<Item = u64> {
+        let Self { stride, rounding } = self;
+        let (mut from, mut due, reach) = (0, stride - 1, stride / 2);
+        core::iter::from_fn(move || {
+            let word = sample.get(due)?.word;
+            let is_rare = run_of(sample, from, word).len() < reach;
+            let near =
+                &sample[from.max(due.saturating_sub(reach))..sample.len().min(due + reach + 1)];
+            let round = rounding.filter(|_| is_rare).and_then(|code| {
+                let gaps = near.windows(2).filter(|pair| pair[0].word != pair[1].word);
+                let widest = gaps.max_by_key(|pair| pair[0].word ^ pair[1].word)?;
+                Some(code.round(widest[0].word, widest[1].word))
+            });
+            let splitter = round.unwrap_or(word);
+            from = run_of(sample, from, splitter).end;
+            due = if round.is_some() { from.max(due + stride) } else { from + stride - 1 };
+            Some(splitter)
+        })
+    }
+}
+
+#[cfg(all(test, not(loom)))]
+mod tests {
+    use std::vec::Vec;
+
+    use super::{Sample, Spacing, run_of};
+    use crate::keys::Code;
+
+    fn sorted(words: impl Iterator<Item = u64>) -> Vec<Sample> {
+        let mut sample: Vec<_> = words.map(|word| Sample { word, index: 0 }).collect();
+        sample.sort_unstable_by_key(|sample| sample.word);
+        sample
+    }
+
+    #[test]
+    fn splitters_are_few_and_in_order_and_take_in_each_frequent_word() {
+        let mut rng = crate::tests::random();
+        for rounding in [None, Some(Code::Terminated)].repeat(999) {
+            let (len, stride, bits) = (rng.usize(1..200), rng.usize(1..12), rng.u32(1..12));
+            let sample = sorted((0..len).map(|_| rng.u64(..1 << bits) >> rng.u32(..bits)));
+            let splitters: Vec<_> = Spacing { stride, rounding }.splitters(&sample).collect();
+            assert!(splitters.is_sorted_by(|a, b| a < b) && splitters.len() <= len / stride);
+            let span = sample[0].word..=sample[len - 1].word;
+            assert!(splitters.iter().all(|splitter| span.contains(splitter)));
+            assert_eq!(splitters.is_empty(), len < stride);
+            let frequent = |own: &&Sample| run_of(&sample, 0, own.word).len() >= 2 * stride;
+            assert!(sample.iter().filter(frequent).all(|own| splitters.contains(&own.word)));
+        }
+    }
+
+    #[test]
+    fn among_rare_words_splitters_are_round() {
+        let mut rng = crate::tests::random();
+        let sample = sorted((0..4095).map(|_| rng.u64(..)));
+        let spacing = Spacing { stride: 8, rounding: Some(Code::Terminated) };
+        let short = spacing.splitters(&sample).filter(|splitter| splitter << 16 == 0);
+        assert!(short.count() > 500);
+    }
 }

@@ -10,7 +10,7 @@ use crate::keys::{
 };
 use crate::platform::arch::Kernels;
 use crate::platform::{Arena, Stack};
-use crate::steps::classify::splitters::{Sample, are_distinct, draw, next_run};
+use crate::steps::classify::splitters::{Sample, Spacing, are_distinct, draw, run_of};
 use crate::steps::classify::tree::{Descent, Forest, Tree};
 use crate::steps::classify::{BATCH, Bucket, Kind, jump};
 use crate::steps::crew::{Pulse, Stopped};
@@ -43,6 +43,8 @@ pub(crate) struct Shape<'a> {
     pub(crate) distinct_bucket: usize,
     pub(crate) descent: Descent,
     pub(crate) kernels: Kernels,
+    /// Whether a splitter may be a round word that no item has.
+    pub(crate) round: bool,
     /// Whether to try a jump table.
     pub(crate) jump: bool,
     /// Whether to try hints, if the items have a pocket.
@@ -80,7 +82,8 @@ pub(crate) struct TrieMemory<'w> {
 #[derive(Clone, Copy)]
 struct Visit {
     node: usize,
-    /// How many of its splitters have their buckets.
+    /// How many splitters it has, and how many of those have their buckets.
+    count: usize,
     done: usize,
     /// Its samples after the last such splitter.
     from: usize,
@@ -107,8 +110,8 @@ impl<'w> TrieMemory<'w> {
         }
     }
 
-    /// A trie for `items`, of which there is at least one. Every splitter is some item's word and
-    /// has an equality bucket, so a step with this trie always gets somewhere.
+    /// A trie for `items`, of which there is at least one. Every splitter has an equality bucket,
+    /// and is some item's word or parts two items, so a step with this trie always gets somewhere.
     pub(crate) fn build<K: Keys>(
         &mut self,
         keys: &K,
@@ -139,21 +142,24 @@ impl<'w> TrieMemory<'w> {
             stride = stride.max(samples_for(shape.distinct_bucket).min(samples / 2));
         }
         let heavy = stride.max(samples_for(shape.heavy));
+        let spacing =
+            Spacing { stride, rounding: (shape.round && !shape.relative).then_some(code) };
 
         // Buckets are numbered in order, so nodes are visited depth first.
         let mut slots = [MaybeUninit::uninit(); MOST_LEVELS];
         let mut path = Stack::new(&mut slots);
-        path.push(self.add_node((shape.depth, prefix_len), 0..samples, stride));
+        path.push(self.add_node((shape.depth, prefix_len), 0..samples, spacing));
         while let Some(visit) = path.pop() {
             let Node { depth, tree, .. } = self.nodes[visit.node];
-            let Some(run) = next_run(&self.sample[..visit.end], visit.from, stride) else {
+            if visit.done == visit.count {
                 self.finish_node(visit);
                 continue;
-            };
+            }
             let at = tree.base() + visit.done;
             let word = self.splitters[at];
+            let run = run_of(&self.sample[..visit.end], visit.from, word);
             let shared =
-                if visit.done == 0 { 0 } else { code.common(self.splitters[at - 1], word) };
+                if visit.done == 0 { 0 } else { code.common_before(self.splitters[at - 1], word) };
             self.targets[2 * at] = self.add_between(depth + shared);
             path.push(Visit { done: visit.done + 1, from: run.end, ..visit });
             let depth = depth + code.covers(word);
@@ -165,11 +171,14 @@ impl<'w> TrieMemory<'w> {
                 self.targets[2 * at + 1] = self.nodes.len() as u16 | NODE;
                 let below = Shape { depth, ..shape };
                 let prefix_len = self.sort_samples(keys, items, &below, run.clone(), pulse)?;
-                path.push(self.add_node((depth, prefix_len), run, stride));
+                path.push(self.add_node((depth, prefix_len), run, spacing));
                 let place = (self.nodes[visit.node].place + 1) % WINDOW as u8;
                 if let Some(node @ Node { prefix_len: 0, .. }) = self.nodes.last_mut() {
                     node.place = place;
                 }
+            } else if run.is_empty() {
+                // A word that the sample lacks goes with those above it, whose bucket comes next.
+                self.targets[2 * at + 1] = self.buckets.len() as u16;
             } else {
                 self.targets[2 * at + 1] = self.add(Bucket::equality(depth, code.ends(word)));
             }
@@ -179,9 +188,8 @@ impl<'w> TrieMemory<'w> {
         // Below the root, sorting by deeper words has overwritten the sample's.
         let is_plain_tree = !shape.relative && self.nodes.len() == 1;
         if shape.jump && is_plain_tree {
-            let is_alone = |word| code == Code::Terminated && code.covers(word) < 2;
             let table = self.jump.grow(jump::SIZE, 0);
-            jump::fill(table, &self.splitters, &self.targets, is_alone);
+            jump::fill(table, (&self.splitters, code), &self.targets);
             if !jump::pays(table, self.sample.iter().map(|sample| sample.word)) {
                 self.jump.clear();
             }
@@ -197,7 +205,9 @@ impl<'w> TrieMemory<'w> {
         let number_of = |word: u64| usize::from(self.targets[forest.equal(root.tree, word)]);
         let sample = (&self.sample[..], root.depth);
         let hinter = (hints && is_plain_tree)
-            .then(|| self.hinter.choose((keys, items), sample, &self.buckets, number_of))
+            .then(|| {
+                self.hinter.choose((keys, items), sample, &self.buckets, number_of, shape.kernels)
+            })
             .flatten();
         Ok(Trie {
             nodes: &self.nodes,
@@ -207,7 +217,6 @@ impl<'w> TrieMemory<'w> {
             loads,
             jump: self.jump.first_chunk(),
             hinter,
-
             targets: &self.targets,
             buckets: &self.buckets,
             bytes: &self.bytes,
@@ -284,15 +293,12 @@ impl<'w> TrieMemory<'w> {
         &mut self,
         (depth, prefix_len): (usize, usize),
         run: Range<usize>,
-        stride: usize,
+        spacing: Spacing,
     ) -> Visit {
         let (base, sample) = (self.splitters.len(), &self.sample[run.clone()]);
-        let mut from = 0;
-        while let Some(run) = next_run(sample, from, stride) {
-            self.splitters.push(sample[run.start].word);
-            from = run.end;
-        }
-        let size = (self.splitters.len() - base + 1).next_power_of_two();
+        spacing.splitters(sample).for_each(|splitter| self.splitters.push(splitter));
+        let count = self.splitters.len() - base;
+        let size = (count + 1).next_power_of_two();
         self.splitters.grow(base + size, u64::MAX);
         self.targets.grow(2 * (base + size), 0);
         let below = if prefix_len > 0 { self.add_between(depth) } else { 0 };
@@ -305,7 +311,7 @@ impl<'w> TrieMemory<'w> {
             below,
             above: 0,
         });
-        Visit { node: self.nodes.len() - 1, done: 0, from: run.start, end: run.end }
+        Visit { node: self.nodes.len() - 1, count, done: 0, from: run.start, end: run.end }
     }
 
     /// Adds the buckets after a node's last splitter.

@@ -1,10 +1,11 @@
 //! Decides from the sample whether [hints](crate::steps::hints) pay, and makes them.
 
 use crate::keys::{Keys, WORD, Window};
+use crate::platform::arch::Kernels;
 use crate::platform::{Arena, Stack};
 use crate::steps::classify::splitters::Sample;
 use crate::steps::classify::{Bucket, Kind};
-use crate::steps::hints::{Alphabet, Encoder, Format, Table};
+use crate::steps::hints::{Alphabet, Encoder, Format, Tables};
 
 /// Hints pay if no more than one string in this many needs a visit all the same. Those visits come in
 /// small groups, and cost more than the first visit to a whole set does.
@@ -65,13 +66,13 @@ impl Survey {
 
 /// One thread's memory for a hinter.
 pub(super) struct HinterMemory<'w> {
-    table: Stack<'w, Table>,
+    tables: Tables<'w>,
     shifts: Stack<'w, u8>,
 }
 
 impl<'w> HinterMemory<'w> {
     pub(super) fn carve(arena: &mut Arena<'w>, buckets: usize) -> Self {
-        Self { table: arena.stack(buckets.min(1)), shifts: arena.stack(buckets) }
+        Self { tables: Tables::carve(arena, buckets > 0), shifts: arena.stack(buckets) }
     }
 
     /// A hinter for `items`, if hints are likely to sort most of them. `sample` is in order, and has
@@ -82,6 +83,7 @@ impl<'w> HinterMemory<'w> {
         (sample, depth): (&[Sample], usize),
         buckets: &[Bucket],
         number_of: impl Fn(u64) -> usize,
+        kernels: Kernels,
     ) -> Option<Hinter<'_>> {
         let survey = Survey::new(set, (sample, depth), |word| buckets[number_of(word)]);
         let within_a_word = WORD - survey.alphabet.format().width();
@@ -92,7 +94,7 @@ impl<'w> HinterMemory<'w> {
             self.shifts.push(8 * bucket.depth.saturating_sub(depth).min(most_skipped) as u8);
         }
         Some(Hinter {
-            encoder: Encoder::new(&survey.alphabet, &mut self.table.reset(1, [[0; 256]; WORD])[0]),
+            encoder: self.tables.encoder(&survey.alphabet, kernels),
             shifts: &self.shifts,
             depth,
             needs_second_word: most_skipped > within_a_word,

@@ -52,7 +52,6 @@ pub(crate) struct Trie<'a> {
     /// The root's jump table, if it has one.
     jump: Option<&'a [u16; jump::SIZE]>,
     hinter: Option<Hinter<'a>>,
-
     /// For each slot of the forest, its bucket or its node.
     targets: &'a [u16],
     buckets: &'a [Bucket],
@@ -135,11 +134,18 @@ impl Trie<'_> {
     fn descend_root(&self, words: &[u64; BATCH], len: usize, targets: &mut [u16; BATCH]) {
         let tree = self.nodes[0].tree;
         if let Some(table) = self.jump {
+            targets[..len]
+                .iter_mut()
+                .zip(words)
+                .for_each(|(to, &word)| *to = table[jump::index(word)]);
+            // With round splitters, whole batches often jump. No early exit, so that this is vectorised.
+            if targets.iter().fold(true, |all, &target| all & (target != jump::DESCEND)) {
+                return;
+            }
             let (mut missed, mut places, mut count) = ([0; BATCH], [0u8; BATCH], 0);
-            for (i, (target, &word)) in targets[..len].iter_mut().zip(words).enumerate() {
-                *target = table[jump::index(word)];
+            for (i, (&target, &word)) in targets[..len].iter().zip(words).enumerate() {
                 (missed[count % BATCH], places[count % BATCH]) = (word, i as u8);
-                count += usize::from(*target == jump::DESCEND);
+                count += usize::from(target == jump::DESCEND);
             }
             let mut found = [0; BATCH];
             self.unroll_root(&missed, count, &mut found);
