@@ -5,8 +5,8 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 
 use super::crew::{Pulse, Stopped};
-use super::insertion;
 use super::lcp::Lcp;
+use super::{insertion, network};
 use crate::keys::{Keys, Loads, REACH, WINDOW, Way, after_equal, common_prefix_of_all};
 use crate::platform::Stack;
 use crate::platform::arch::{Columns, HALF, Kernels, MOST_ROWS};
@@ -14,14 +14,17 @@ use crate::platform::arch::{Columns, HALF, Kernels, MOST_ROWS};
 /// The most items for [`sort`].
 pub(crate) const MOST: usize = MOST_ROWS;
 
-/// Up to this many, insertion sort's few branches cost less than filling the vectors.
-const LEAST: usize = 3;
+/// Up to this many, comparing them whole costs less than filling the vectors.
+const LEAST: usize = 7;
+
+/// The same for strings that start alike, and so are likely to tie, unless masked loads make ties cheap.
+const LEAST_ALIKE: usize = 10;
 
 /// The largest item that is copied to the stack. Callers with small stacks must not feel the copies.
 const MOST_ITEM_BYTES: usize = 64;
 
 /// Sorts up to `MOST` items that share `depth` bytes.
-#[inline]
+#[inline(always)]
 pub(crate) fn sort<K: Keys>(
     (keys, kernels): (&K, Kernels),
     items: &mut [K::Item],
@@ -31,16 +34,35 @@ pub(crate) fn sort<K: Keys>(
 ) -> Result<(), Stopped> {
     // Scattered strings would otherwise miss the cache one after another.
     items.iter().for_each(|item| keys.prefetch(item, depth, 2 * REACH));
-    if items.len() <= LEAST || size_of::<K::Item>() > MOST_ITEM_BYTES {
-        return insertion::sort(keys, items, depth, lcp, pulse);
+    let len = items.len();
+    let start_alike = || keys.byte(&items[0], depth) == keys.byte(&items[len - 1], depth);
+    if size_of::<K::Item>() > MOST_ITEM_BYTES {
+        insertion::sort(keys, items, depth, lcp, pulse)
+    } else if len <= LEAST
+        || len <= LEAST_ALIKE && kernels.masked_loads().is_none() && start_alike()
+    {
+        network::sort(keys, items, depth, lcp, pulse)
+    } else {
+        rank((keys, kernels), items, depth, lcp, pulse)
     }
+}
+
+#[inline(never)]
+fn rank<K: Keys>(
+    (keys, kernels): (&K, Kernels),
+    items: &mut [K::Item],
+    depth: usize,
+    lcp: Lcp,
+    pulse: &mut Pulse,
+) -> Result<(), Stopped> {
     // One word tells most strings apart, and is ranked in a quarter of the time that a window is.
     let [first, last] =
         [0, items.len() - 1].map(|i| keys.bytes(&items[i], depth, HALF).first_chunk::<HALF>());
     let has_prefix = first.is_some() & (first == last);
     let loads = Loads::best(kernels).filter(|_| has_prefix);
-    if has_prefix && items.len() <= most_compared(loads) {
-        return insertion::by_strings(keys, items, depth, lcp, pulse);
+    // Without windows, loading past a long prefix costs more than all the comparisons.
+    if has_prefix && loads.is_none() && items.len() <= network::MOST {
+        return network::sort(keys, items, depth, lcp, pulse);
     }
     let few = Few { keys, kernels, lcp, pulse };
     match loads {
@@ -49,15 +71,6 @@ pub(crate) fn sort<K: Keys>(
         None => few.sort(items, depth, |Columns([words]), items, depth| {
             keys.words(&mut words[..items.len()], 0, |i| (&items[i], depth));
         }),
-    }
-}
-
-/// Up to this many strings with a long prefix, comparing them whole costs less than loading past it.
-fn most_compared(loads: Option<Loads>) -> usize {
-    match loads {
-        Some(Loads::Masked(_)) => LEAST,
-        Some(Loads::Shuffled(_)) => 9,
-        None => 16,
     }
 }
 
@@ -120,7 +133,7 @@ impl<K: Keys> Few<'_, '_, '_, K> {
                     waiting.push((run.start, run.end, depth));
                 } else {
                     let (items, lcp) = (&mut all[run.clone()], self.lcp.part(run));
-                    insertion::by_strings(self.keys, items, depth, lcp, self.pulse)?;
+                    network::sort(self.keys, items, depth, lcp, self.pulse)?;
                 }
             }
             self.pulse.beat(end - start)?;

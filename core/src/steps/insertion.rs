@@ -1,7 +1,4 @@
-//! Insertion sort, on cached words or on whole strings.
-
-use core::cmp::Ordering;
-use core::mem;
+//! Insertion sort on cached words.
 
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
@@ -51,43 +48,4 @@ pub(crate) fn sort<K: Keys>(
         }
     }
     pulse.beat(len)
-}
-
-/// The same for strings whose next words are likely to be equal, and so not worth loading.
-pub(crate) fn by_strings<K: Keys>(
-    keys: &K,
-    items: &mut [K::Item],
-    depth: usize,
-    mut lcp: Lcp,
-    pulse: &mut Pulse,
-) -> Result<(), Stopped> {
-    // A loop of its own keeps the usual case in registers.
-    if pulse.is_watched() || K::STABLE {
-        by(items, |pair| compare::order(keys, pair, depth, pulse))?;
-    } else {
-        by(items, |[a, b]| Ok(keys.compare(a, b, depth)))?;
-    }
-    if lcp.is_wanted() {
-        for i in 1..items.len() {
-            lcp.exact(i, compare::lcp(keys, [&items[i - 1], &items[i]], depth, pulse)?);
-        }
-    }
-    pulse.beat(items.len())
-}
-
-#[inline(always)]
-fn by<T>(
-    items: &mut [T],
-    mut order: impl FnMut([&T; 2]) -> Result<Ordering, Stopped>,
-) -> Result<(), Stopped> {
-    for len in 2..items.len() + 1 {
-        let mut rest = &mut items[..len];
-        while let [.., before, own] = rest
-            && order([before, own])?.is_gt()
-        {
-            mem::swap(before, own);
-            rest.split_off_last_mut();
-        }
-    }
-    Ok(())
 }

@@ -11,6 +11,7 @@ pub(crate) mod insertion;
 pub(crate) mod lcp;
 pub(crate) mod merge;
 pub(crate) mod mkqs;
+mod network;
 pub(crate) mod presorted;
 pub(crate) mod rotations;
 pub(crate) mod select;

@@ -1,0 +1,137 @@
+//! Sorts a very few strings by comparing them whole, in a sorting network: Batcher's merge exchange.
+//! No branch depends on the order, so the comparisons overlap.
+
+use core::cmp::Ordering;
+use core::hint::select_unpredictable;
+
+use super::compare;
+use super::crew::{Pulse, Stopped};
+use super::lcp::Lcp;
+use crate::keys::Keys;
+
+/// The most items for [`sort`].
+pub(crate) const MOST: usize = 16;
+
+/// The pairs of places to put in order, one after another.
+#[derive(Clone, Copy)]
+struct Network {
+    pairs: [[u8; 2]; 63],
+    count: u8,
+}
+
+impl Network {
+    const fn new(len: usize) -> Self {
+        let mut network = Self { pairs: [[0; 2]; 63], count: 0 };
+        let top = len.next_power_of_two() / 2;
+        // After the round for a `stride`, the places that lie that far apart are in order.
+        let mut stride = top;
+        while stride > 0 {
+            network.add(len, stride, (stride, 0));
+            let mut far = top;
+            while far > stride {
+                network.add(len, far - stride, (stride, stride));
+                far /= 2;
+            }
+            stride /= 2;
+        }
+        network
+    }
+
+    /// Pairs each place whose `bit` has this `value` with the place that is `distance` further.
+    const fn add(&mut self, len: usize, distance: usize, (bit, value): (usize, usize)) {
+        let mut place = 0;
+        while place + distance < len {
+            if place & bit == value {
+                self.pairs[self.count as usize] = [place as u8, (place + distance) as u8];
+                self.count += 1;
+            }
+            place += 1;
+        }
+    }
+}
+
+static NETWORKS: [Network; MOST + 1] = {
+    let (mut networks, mut len) = ([Network::new(0); MOST + 1], 0);
+    while len <= MOST {
+        networks[len] = Network::new(len);
+        len += 1;
+    }
+    networks
+};
+
+/// Sorts up to [`MOST`] items that share `depth` bytes.
+#[inline(always)]
+pub(crate) fn sort<K: Keys>(
+    keys: &K,
+    items: &mut [K::Item],
+    depth: usize,
+    lcp: Lcp,
+    pulse: &mut Pulse,
+) -> Result<(), Stopped> {
+    if K::STABLE || pulse.is_watched() || lcp.is_wanted() {
+        return sort_any(keys, items, depth, lcp, pulse);
+    }
+    sort_plain(keys, items, depth)?;
+    pulse.beat(items.len())
+}
+
+/// A function of its own keeps the usual case in registers.
+#[inline(never)]
+fn sort_plain<K: Keys>(keys: &K, items: &mut [K::Item], depth: usize) -> Result<(), Stopped> {
+    by(items, |[a, b]| Ok(keys.compare(a, b, depth)))
+}
+
+#[inline(never)]
+fn sort_any<K: Keys>(
+    keys: &K,
+    items: &mut [K::Item],
+    depth: usize,
+    mut lcp: Lcp,
+    pulse: &mut Pulse,
+) -> Result<(), Stopped> {
+    by(items, |pair| compare::order(keys, pair, depth, pulse))?;
+    if lcp.is_wanted() {
+        for i in 1..items.len() {
+            lcp.exact(i, compare::lcp(keys, [&items[i - 1], &items[i]], depth, pulse)?);
+        }
+    }
+    pulse.beat(items.len())
+}
+
+#[inline(always)]
+fn by<T>(
+    items: &mut [T],
+    mut order: impl FnMut([&T; 2]) -> Result<Ordering, Stopped>,
+) -> Result<(), Stopped> {
+    let (Network { pairs, count }, items) = (&NETWORKS[items.len()], items.as_mut_ptr());
+    for pair in &pairs[..usize::from(*count)] {
+        // SAFETY: a network's pairs are two different places below its length. Both items are read,
+        // and then both are written, with nothing in between that could panic.
+        unsafe {
+            let [a, b] = pair.map(|place| items.add(place.into()));
+            let swaps = order([&*a, &*b])?.is_gt();
+            let low = select_unpredictable(swaps, b, a).read();
+            let high = select_unpredictable(swaps, a, b).read();
+            a.write(low);
+            b.write(high);
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    /// A network that sorts all sequences of zeros and ones sorts anything.
+    #[test]
+    fn each_network_sorts_all_bit_patterns() {
+        for len in 0..=super::MOST {
+            for pattern in 0..1u32 << len {
+                let mut bits: Vec<_> = (0..len).map(|i| pattern >> i & 1).collect();
+                assert!(super::by(&mut bits, |[a, b]| Ok(a.cmp(b))).is_ok());
+                assert!(bits.is_sorted() && bits.iter().sum::<u32>() == pattern.count_ones());
+            }
+        }
+    }
+}
