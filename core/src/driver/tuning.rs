@@ -58,7 +58,7 @@ impl Tuning {
         oversampling: 8,
         block_bytes: 512,
         prefix_bytes: 1 << 15,
-        least_jump: 1 << 19,
+        least_jump: 1 << 17,
         least_hinted: 1 << 16,
         per_thread: 1 << 14,
         least_shared: 1024,

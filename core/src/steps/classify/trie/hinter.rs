@@ -9,7 +9,7 @@ use crate::steps::hints::{Alphabet, Encoder, Format, Tables};
 
 /// Hints pay if no more than one string in this many needs a visit all the same. Those visits come in
 /// small groups, and cost more than the first visit to a whole set does.
-const FEW_VISITS: usize = 4;
+const FEW_VISITS: usize = 3;
 
 /// What a sample says of the strings that a step leaves to be sorted. Depths count from the root's.
 struct Survey {
