@@ -9,11 +9,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
 
-use common::{cargo_build, compile, scratch};
+use common::{compile, root, run, scratch};
 
 fn sort_lines() -> Command {
-    let folder = cargo_build(&["--example", "sort_lines"], scratch().parent().unwrap());
-    Command::new(folder.join("examples/sort_lines"))
+    // With these arguments, it is the program that `cargo test --workspace` has built already.
+    let (mut cargo, target) = (Command::new(env!("CARGO")), scratch().parent().unwrap());
+    cargo.current_dir(root()).args(["build", "--workspace", "--example", "sort_lines"]);
+    run(cargo.arg("--target-dir").arg(target));
+    Command::new(target.join("debug/examples/sort_lines"))
 }
 
 fn external_sort() -> &'static Path {
