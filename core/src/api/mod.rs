@@ -37,12 +37,20 @@ use method::Request;
 /// assert_eq!(keys, [&b"a"[..], b"a\0", b"a\0b", b"\xff"]);
 /// ```
 pub fn sort<T: AsRef<[u8]> + Send + Sync>(items: &mut [T]) {
-    // Going round `sort_with` spares the caller compiling the sorter for each kind of order.
-    let mut options = Options::new();
-    let keys = Bytes::new(options.loader());
-    let result = arrays(items, None, &mut options)
-        .and_then(|arrays| in_place::sort_unstable(&keys, &keys, arrays, &mut options));
+    let result = sort_plain(items, None, Options::new());
     debug_assert!(result.is_ok(), "the default options leave nothing to fail");
+}
+
+/// [`sort_with`] for options that are neither stable nor without case. It spares the caller compiling
+/// the sorter for those orders too.
+#[inline]
+pub(crate) fn sort_plain<T: AsRef<[u8]> + Send + Sync>(
+    items: &mut [T],
+    lcp: Option<&mut [usize]>,
+    mut options: Options,
+) -> Result<Stats, Error> {
+    let keys = Bytes::new(options.loader());
+    in_place::sort_unstable(&keys, &keys, arrays(items, lcp, &mut options)?, &mut options)
 }
 
 /// Like [`sort`], with options.

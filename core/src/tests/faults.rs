@@ -157,7 +157,8 @@ fn no_input_makes_the_last_resort_quadratic() {
     };
     let sort = || {
         let mut items: Vec<_> = (0..LEN).map(|item| Opponent(&adversary, item)).collect();
-        crate::sort_with(&mut items, None, Options::new().algorithm(Algorithm::Mkqs)).unwrap();
+        crate::api::sort_plain(&mut items, None, Options::new().algorithm(Algorithm::Mkqs))
+            .unwrap();
         items
     };
     // The first sort makes the input, and the second meets it fixed.

@@ -264,7 +264,7 @@ fn bad_columns_and_rows_are_refused_untouched() {
     assert_eq!(refusal(&[], None), None);
     assert_eq!(crate::argsort(&["a"][..], &mut [], None, Options::new()), Err(Error::Length));
     assert_eq!(
-        crate::sort_with(&mut ["a"], None, Options::new().nulls_first(true)),
+        crate::sort_with(&mut ["a".as_bytes()], None, Options::new().nulls_first(true)),
         Err(Error::Unsupported)
     );
 }

@@ -8,6 +8,7 @@ use std::vec::Vec;
 use std::{boxed::Box, vec};
 
 use super::{ALGORITHMS, Case, Setup, TINY, patterns, random};
+use crate::api::sort_plain;
 use crate::driver::Tuning;
 use crate::{Algorithm, Error, Options};
 
@@ -17,7 +18,7 @@ fn check<T: AsRef<[u8]> + Ord + Clone + Send + Sync>(items: &[T]) {
     for algorithm in ALGORITHMS {
         for setup in [Setup::new(algorithm, 3, TINY), Setup::new(algorithm, 1, Tuning::DEFAULT)] {
             let mut items = items.to_vec();
-            crate::sort_with(&mut items, None, setup.options()).unwrap();
+            sort_plain(&mut items, None, setup.options()).unwrap();
             assert!(items == expected, "{setup:?}");
         }
     }
@@ -72,7 +73,7 @@ fn a_panic_at_any_read_reaches_the_caller_and_loses_no_item() {
                 let left = AtomicUsize::new(fuse);
                 let fuses = case.slices().into_iter().map(|bytes| Fuse { bytes, left: &left });
                 let mut items: Vec<_> = fuses.collect();
-                let sort = || crate::sort_with(&mut items, None, setup.options());
+                let sort = || sort_plain(&mut items, None, setup.options());
                 let result = panic::catch_unwind(AssertUnwindSafe(sort));
                 let slices: Vec<_> = items.iter().map(|item| item.bytes).collect();
                 case.assert_same_items(&slices, &std::format!("{setup:?}, read {fuse}"));
@@ -107,7 +108,7 @@ fn items_that_change_their_bytes_do_no_harm() {
         let liar = |id| Liar { id: Box::new(id), strings: &strings, reads: AtomicUsize::new(0) };
         let mut items: Vec<_> = (0..3000).map(liar).collect();
         let setup = Setup::new(algorithm, 3, TINY);
-        crate::sort_with(&mut items, Some(&mut [0; 3000]), setup.options()).unwrap();
+        sort_plain(&mut items, Some(&mut [0; 3000]), setup.options()).unwrap();
         let mut ids: Vec<_> = items.iter().map(|item| *item.id).collect();
         ids.sort_unstable();
         assert!(ids.into_iter().eq(0..3000));
@@ -116,9 +117,9 @@ fn items_that_change_their_bytes_do_no_harm() {
 
 #[test]
 fn an_lcp_array_of_another_length_is_refused() {
-    let mut items = ["b", "a"];
+    let mut items = ["b", "a"].map(str::as_bytes);
     let result = crate::sort_with(&mut items, Some(&mut [0; 3]), Options::new());
-    assert_eq!((result, items), (Err(Error::Length), ["b", "a"]));
+    assert_eq!((result, items), (Err(Error::Length), ["b", "a"].map(str::as_bytes)));
 }
 
 #[test]
