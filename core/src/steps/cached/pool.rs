@@ -7,7 +7,7 @@
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
-use super::Set;
+use super::run::Set;
 use super::windows::Place;
 use crate::keys::{Code, Keys, TIE, common_prefix_of_all};
 use crate::platform::arch::{GROUP, Kernels, Span, Stretch, span, span_base};
