@@ -60,8 +60,7 @@ fn rank<K: Keys>(
         [0, items.len() - 1].map(|i| keys.bytes(&items[i], depth, HALF).first_chunk::<HALF>());
     let has_prefix = first.is_some() & (first == last);
     let loads = Loads::best(kernels).filter(|_| has_prefix);
-    // Without windows, loading past a long prefix costs more than all the comparisons.
-    if has_prefix && loads.is_none() && items.len() <= network::MOST {
+    if has_prefix && items.len() <= most_compared(loads) {
         return network::sort(keys, items, depth, lcp, pulse);
     }
     let few = Few { keys, kernels, lcp, pulse };
@@ -71,6 +70,15 @@ fn rank<K: Keys>(
         None => few.sort(items, depth, |Columns([words]), items, depth| {
             keys.words(&mut words[..items.len()], 0, |i| (&items[i], depth));
         }),
+    }
+}
+
+/// Up to this many strings with a long prefix, comparing them whole costs less than loading past it.
+fn most_compared(loads: Option<Loads>) -> usize {
+    match loads {
+        Some(Loads::Masked(_)) => LEAST,
+        Some(Loads::Shuffled(_)) => 12,
+        None => network::MOST,
     }
 }
 
