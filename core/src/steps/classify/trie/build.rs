@@ -110,8 +110,8 @@ impl<'w> TrieMemory<'w> {
         }
     }
 
-    /// A trie for `items`, of which there is at least one. Every splitter has an equality bucket,
-    /// and is some item's word or parts two items, so a step with this trie always gets somewhere.
+    /// A trie for `items`, of which there is at least one. Every splitter parts two items, or is some
+    /// item's word and has an equality bucket, so a step with this trie always gets somewhere.
     pub(crate) fn build<K: Keys>(
         &mut self,
         keys: &K,
