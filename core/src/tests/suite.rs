@@ -137,8 +137,11 @@ fn only_distinct_words_get_larger_buckets() {
         let tuning = Tuning { distinct_share, oversampling: 16, ..TINY };
         Case::new("any", strings).check(&Setup::new(Algorithm::Auto, 1, tuning)).sequential_steps
     };
+    for _ in 0..8 {
+        let distinct = patterns::random(&mut rng, 8000);
+        assert_eq!(steps(&distinct, 4), 2, "one step for each kind of key");
+    }
     let distinct = patterns::random(&mut rng, 8000);
-    assert_eq!(steps(&distinct, 4), 2, "one step for each kind of key");
     assert!(steps(&distinct, usize::MAX) > 10);
     let alike = patterns::over(b"ab", 7..8, &mut rng, 8000);
     let alike: Vec<_> = alike.into_iter().zip(distinct).map(|(a, b)| [a, b].concat()).collect();

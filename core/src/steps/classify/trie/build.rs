@@ -142,8 +142,9 @@ impl<'w> TrieMemory<'w> {
             stride = stride.max(samples_for(shape.distinct_bucket).min(samples / 2));
         }
         let heavy = stride.max(samples_for(shape.heavy));
-        let spacing =
-            Spacing { stride, rounding: (shape.round && !shape.relative).then_some(code) };
+        // Rounding can double a bucket, and those for distinct words have no room for that.
+        let rounds = shape.round && !shape.relative && !distinct;
+        let spacing = Spacing { stride, rounding: rounds.then_some(code) };
 
         // Buckets are numbered in order, so nodes are visited depth first.
         let mut slots = [MaybeUninit::uninit(); MOST_LEVELS];
