@@ -144,6 +144,11 @@ impl Keys for CStrings {
             if first == last {
                 return;
             }
+            // So few words are loaded faster one by one than by all the lanes.
+            if last - first < LANES / 2 {
+                let first = first + LANES;
+                return each_word(self, &mut out[first..], 0, |i| at(first + i));
+            }
             // The last lanes overlap those before them.
             first = last.min(first + LANES);
         }

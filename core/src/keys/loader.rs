@@ -55,11 +55,21 @@ pub(crate) fn lone_word(string: &[u8], depth: usize) -> u64 {
 /// A word in a plain `code`, from one load that ends where the word or the string does, less the surplus.
 /// That needs a string of eight bytes.
 #[inline(always)]
-pub(super) fn word_by_its_end(code: Code, string: &[u8], depth: usize) -> Option<u64> {
+fn word_by_its_end(code: Code, string: &[u8], depth: usize) -> Option<u64> {
     let end = string.len().min(depth + 8);
     let len = end.saturating_sub(depth).min(8);
     let bytes = u64::from_be_bytes(*string[..end].last_chunk()?).wrapping_mul(LIFT[len]);
     Some(if code == Code::Terminated { bytes } else { counted(bytes, len) })
+}
+
+/// Two words at `depth` in a plain `code`. It is faster than [`two_words`] if strings have eight bytes or more.
+#[inline(always)]
+pub(super) fn two_words_by_their_ends(code: Code, string: &[u8], depth: usize) -> [u64; 2] {
+    let word = |depth: usize| word_by_its_end(code, string, depth);
+    match (word(depth), word(depth + code.width())) {
+        (Some(first), Some(second)) => [first, second],
+        _ => two_words(code, &string[depth..]),
+    }
 }
 
 /// The counted word of a string of length `rest` that starts `bytes`, of which there are eight or more.

@@ -8,6 +8,7 @@ mod column;
 mod gather;
 mod loader;
 mod numbered;
+mod parting;
 mod pocket;
 mod rows;
 mod runs;
@@ -23,6 +24,7 @@ pub(crate) use gather::{At, LOOKAHEAD, each_window, gather_counted, load_windows
 use gather::{ahead, each_word};
 pub(crate) use loader::{Loader, lone_word};
 pub(crate) use numbered::{Numbered, NumberedItem};
+pub(crate) use parting::{sight, words_past_prefix};
 pub(crate) use pocket::{Hinted, Pocket};
 pub(crate) use rows::{Rows, Selection};
 pub use runs::{Block, Run};

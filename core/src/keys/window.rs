@@ -3,7 +3,7 @@
 //! A later visit would miss the TLB again, if not the cache. And one call of `strnlen` and one
 //! vector load take fewer instructions than reading a single word of a C string byte by byte.
 
-use super::loader::{padded_word, two_words, word_by_its_end};
+use super::loader::{padded_word, two_words, two_words_by_their_ends};
 use super::{Code, Keys, Padded, TIE, WORD};
 use crate::platform::arch::{HALF, Kernels, Layout, MaskedLoads, Picks, Shuffles};
 
@@ -210,12 +210,7 @@ impl Way for Stepwise {
 
     #[inline(always)]
     fn window<K: Keys>(self, keys: &K, item: &K::Item, depth: usize) -> Window {
-        let bytes = keys.few_bytes(item, depth);
-        let word = |depth: usize| word_by_its_end(K::CODE, bytes, depth);
-        let [first, second] = match (word(0), word(K::CODE.width())) {
-            (Some(first), Some(second)) => [first, second],
-            _ => two_words(K::CODE, bytes),
-        };
+        let [first, second] = two_words_by_their_ends(K::CODE, keys.few_bytes(item, depth), 0);
         keys.weights([first, second, 0, 0], depth)
     }
 }

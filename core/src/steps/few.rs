@@ -7,9 +7,11 @@ use core::ops::Range;
 use super::crew::{Pulse, Stopped};
 use super::lcp::Lcp;
 use super::{insertion, network};
-use crate::keys::{Keys, Loads, REACH, WINDOW, Way, after_equal, common_prefix_of_all};
+use crate::keys::{
+    Keys, REACH, WINDOW, Way, after_equal, common_prefix_of_all, sight, words_past_prefix,
+};
 use crate::platform::Stack;
-use crate::platform::arch::{Columns, HALF, Kernels, MOST_ROWS};
+use crate::platform::arch::{Columns, Kernels, MOST_ROWS};
 
 /// The most items for [`sort`].
 pub(crate) const MOST: usize = MOST_ROWS;
@@ -17,8 +19,8 @@ pub(crate) const MOST: usize = MOST_ROWS;
 /// Up to this many, comparing them whole costs less than filling the vectors.
 const LEAST: usize = 7;
 
-/// The same for strings that start alike, and so are likely to tie, unless masked loads make ties cheap.
-const LEAST_ALIKE: usize = 10;
+/// The same for strings that are likely to tie, unless masked loads make ties cheap.
+const LEAST_WITH_TIES: usize = network::MOST;
 
 /// The largest item that is copied to the stack. Callers with small stacks must not feel the copies.
 const MOST_ITEM_BYTES: usize = 64;
@@ -34,68 +36,51 @@ pub(crate) fn sort<K: Keys>(
 ) -> Result<(), Stopped> {
     // Scattered strings would otherwise miss the cache one after another.
     items.iter().for_each(|item| keys.prefetch(item, depth, 2 * REACH));
-    let len = items.len();
-    let start_alike = || keys.byte(&items[0], depth) == keys.byte(&items[len - 1], depth);
     if size_of::<K::Item>() > MOST_ITEM_BYTES {
-        insertion::sort(keys, items, depth, lcp, pulse)
-    } else if len <= LEAST
-        || len <= LEAST_ALIKE && kernels.masked_loads().is_none() && start_alike()
-    {
-        network::sort(keys, items, depth, lcp, pulse)
-    } else {
-        rank((keys, kernels), items, depth, lcp, pulse)
+        return insertion::sort(keys, items, depth, lcp, pulse);
     }
-}
-
-#[inline(never)]
-fn rank<K: Keys>(
-    (keys, kernels): (&K, Kernels),
-    items: &mut [K::Item],
-    depth: usize,
-    lcp: Lcp,
-    pulse: &mut Pulse,
-) -> Result<(), Stopped> {
-    // One word tells most strings apart, and is ranked in a quarter of the time that a window is.
-    let [first, last] =
-        [0, items.len() - 1].map(|i| keys.bytes(&items[i], depth, HALF).first_chunk::<HALF>());
-    let has_prefix = first.is_some() & (first == last);
-    let loads = Loads::best(kernels).filter(|_| has_prefix);
-    if has_prefix && items.len() <= most_compared(loads) {
-        return network::sort(keys, items, depth, lcp, pulse);
-    }
-    let few = Few { keys, kernels, lcp, pulse };
-    match loads {
-        Some(Loads::Masked(way)) => few.sort(items, depth, windows(keys, way)),
-        Some(Loads::Shuffled(way)) => few.sort(items, depth, windows(keys, way)),
-        None => few.sort(items, depth, |Columns([words]), items, depth| {
-            keys.words(&mut words[..items.len()], 0, |i| (&items[i], depth));
-        }),
-    }
-}
-
-/// Up to this many strings with a long prefix, comparing them whole costs less than loading past it.
-fn most_compared(loads: Option<Loads>) -> usize {
-    match loads {
-        Some(Loads::Masked(_)) => LEAST,
-        Some(Loads::Shuffled(_)) => 12,
-        None => network::MOST,
-    }
-}
-
-/// Fills a row for each item, from some depth on.
-trait Load<T, const N: usize>: Fn(&mut Columns<N>, &[T], usize) {}
-
-impl<T, const N: usize, F: Fn(&mut Columns<N>, &[T], usize)> Load<T, N> for F {}
-
-#[inline(always)]
-fn windows<K: Keys>(keys: &K, way: impl Way) -> impl Load<K::Item, WINDOW> {
-    move |columns: &mut Columns<WINDOW>, items: &[K::Item], depth| {
-        for (i, item) in items.iter().enumerate() {
-            let window = way.window(keys, item, depth);
-            columns.0.iter_mut().zip(window).for_each(|(column, word)| column[i] = word);
+    match approach((keys, kernels), items, depth) {
+        Approach::Compare => network::sort(keys, items, depth, lcp, pulse),
+        Approach::Word => Few { keys, kernels, lcp, pulse }.by_word(items, depth),
+        Approach::PastPrefix(sight) => {
+            Few { keys, kernels, lcp, pulse }.past_prefix(items, depth, sight)
         }
     }
 }
+
+enum Approach {
+    /// Compare the strings whole.
+    Compare,
+    /// Rank them by one word. That tells most strings apart, and takes half the time of two.
+    Word,
+    /// Rank them by several words after their common prefix, which likely ends within so many bytes.
+    PastPrefix(usize),
+}
+
+/// Guesses the fastest approach from three of the strings.
+#[inline(always)]
+fn approach<K: Keys>((keys, kernels): (&K, Kernels), items: &[K::Item], depth: usize) -> Approach {
+    let len = items.len();
+    if len <= LEAST {
+        return Approach::Compare;
+    }
+    let [first, middle, last] = [0, len / 2, len - 1].map(|i| keys.byte(&items[i], depth));
+    if (first == last) & (first == middle)
+        && let Some(sight) = sight(keys, [&items[0], &items[len - 1]], depth)
+    {
+        return Approach::PastPrefix(sight);
+    }
+    let will_tie = (first == last) | (first == middle) | (middle == last);
+    match len <= LEAST_WITH_TIES && will_tie && kernels.masked_loads().is_none() {
+        true => Approach::Compare,
+        false => Approach::Word,
+    }
+}
+
+/// Fills a row for each item, from some depth on or from a later one, which it returns.
+trait Load<T, const N: usize>: Fn(&mut Columns<N>, &[T], usize) -> usize {}
+
+impl<T, const N: usize, F: Fn(&mut Columns<N>, &[T], usize) -> usize> Load<T, N> for F {}
 
 struct Few<'a, 'l, 'p, K> {
     keys: &'a K,
@@ -105,6 +90,33 @@ struct Few<'a, 'l, 'p, K> {
 }
 
 impl<K: Keys> Few<'_, '_, '_, K> {
+    #[inline(always)]
+    fn by_word(self, items: &mut [K::Item], depth: usize) -> Result<(), Stopped> {
+        let keys = self.keys;
+        self.sort(items, depth, |Columns([words]), items, depth| {
+            keys.words(&mut words[..items.len()], 0, |i| (&items[i], depth));
+            depth
+        })
+    }
+
+    #[inline(always)]
+    fn past_prefix(self, items: &mut [K::Item], depth: usize, sight: usize) -> Result<(), Stopped> {
+        let keys = self.keys;
+        match self.kernels.masked_loads() {
+            Some(way) => self.sort::<WINDOW>(items, depth, |Columns(columns), items, depth| {
+                for (i, item) in items.iter().enumerate() {
+                    let window = way.window(keys, item, depth);
+                    columns.iter_mut().zip(window).for_each(|(column, word)| column[i] = word);
+                }
+                depth
+            }),
+            None => self.sort(items, depth, |Columns([firsts, seconds]), items, depth| {
+                let keep = |i: usize, words| [firsts[i], seconds[i]] = words;
+                words_past_prefix(keys, items, (depth, sight), keep)
+            }),
+        }
+    }
+
     #[inline(never)]
     fn sort<const N: usize>(
         mut self,
@@ -160,12 +172,12 @@ impl<K: Keys> Few<'_, '_, '_, K> {
         load: &impl Load<K::Item, N>,
     ) -> Result<usize, Stopped> {
         loop {
-            load(columns, items, depth);
-            // A second visit pays if a prefix takes up half of the columns.
-            let (len, half) = (items.len(), N.div_ceil(2));
-            let middle = &columns.0[half - 1];
-            let alike = if middle[0] == middle[len - 1] { columns.alike(len) } else { 0 };
-            if alike < half || K::CODE.ends(columns.0[alike - 1][0]) {
+            depth = load(columns, items, depth);
+            // A second visit pays if a prefix takes up two columns, or the only one.
+            let (len, enough) = (items.len(), N.min(2));
+            let telling = &columns.0[enough - 1];
+            let alike = if telling[0] == telling[len - 1] { columns.alike(len) } else { 0 };
+            if alike < enough || K::CODE.ends(columns.0[alike - 1][0]) {
                 return Ok(depth);
             }
             depth += alike * K::CODE.width();

@@ -1,4 +1,4 @@
-//! Sorts a very few strings by comparing them whole, in a sorting network: Batcher's merge exchange.
+//! Sorts a very few strings by comparing them whole, in a sorting network.
 //! No branch depends on the order, so the comparisons overlap.
 
 use core::cmp::Ordering;
@@ -10,43 +10,48 @@ use super::lcp::Lcp;
 use crate::keys::Keys;
 
 /// The most items for [`sort`].
-pub(crate) const MOST: usize = 16;
+pub(crate) const MOST: usize = 10;
+
+/// The smallest networks for 8 and 10 items, layer by layer. Each byte is a pair of places to put in
+/// order. The pairs of a layer do not wait for each other.
+#[rustfmt::skip]
+const SMALLEST: [&[u8]; 2] = [
+    &[0x01, 0x23, 0x45, 0x67,
+      0x02, 0x13, 0x46, 0x57,
+      0x12, 0x56, 0x04, 0x37,
+      0x15, 0x26,
+      0x24, 0x35,
+      0x12, 0x34, 0x56],
+    &[0x08, 0x19, 0x27, 0x35, 0x46,
+      0x02, 0x14, 0x58, 0x79,
+      0x03, 0x24, 0x57, 0x69,
+      0x01, 0x36, 0x89,
+      0x15, 0x23, 0x48, 0x67,
+      0x12, 0x35, 0x46, 0x78,
+      0x23, 0x45, 0x67,
+      0x34, 0x56],
+];
 
 /// The pairs of places to put in order, one after another.
 #[derive(Clone, Copy)]
 struct Network {
-    pairs: [[u8; 2]; 63],
+    pairs: [[u8; 2]; SMALLEST[1].len()],
     count: u8,
 }
 
 impl Network {
+    /// A larger network serves too, less the pairs with a place that is missing.
     const fn new(len: usize) -> Self {
-        let mut network = Self { pairs: [[0; 2]; 63], count: 0 };
-        let top = len.next_power_of_two() / 2;
-        // After the round for a `stride`, the places that lie that far apart are in order.
-        let mut stride = top;
-        while stride > 0 {
-            network.add(len, stride, (stride, 0));
-            let mut far = top;
-            while far > stride {
-                network.add(len, far - stride, (stride, stride));
-                far /= 2;
+        let mut network = Self { pairs: [[0; 2]; _], count: 0 };
+        let mut pairs = SMALLEST[len.saturating_sub(7) / 2];
+        while let [pair, rest @ ..] = pairs {
+            if (*pair as usize & 15) < len {
+                network.pairs[network.count as usize] = [*pair >> 4, *pair & 15];
+                network.count += 1;
             }
-            stride /= 2;
+            pairs = rest;
         }
         network
-    }
-
-    /// Pairs each place whose `bit` has this `value` with the place that is `distance` further.
-    const fn add(&mut self, len: usize, distance: usize, (bit, value): (usize, usize)) {
-        let mut place = 0;
-        while place + distance < len {
-            if place & bit == value {
-                self.pairs[self.count as usize] = [place as u8, (place + distance) as u8];
-                self.count += 1;
-            }
-            place += 1;
-        }
     }
 }
 

@@ -204,39 +204,33 @@ pub(super) unsafe fn rank_rows<const N: usize>(
     ranks: &mut [u8; MOST_ROWS],
 ) {
     let len = len.min(MOST_ROWS);
-    let mut flipped = [[MaybeUninit::<u64>::uninit(); MOST_ROWS]; N];
-    let mut columns: [&[u64]; N] =
-        columns.0.each_ref().map(|column| &column[..len.next_multiple_of(4)]);
-    for (column, flipped) in columns.iter_mut().zip(&mut flipped) {
-        // SAFETY: `flipped` is at least as long as `column`, and is written as far as it is then read.
-        unsafe {
-            for first in (0..column.len()).step_by(4) {
-                let to = flipped.as_mut_ptr().add(first);
-                _mm256_storeu_si256(to.cast(), signed(four_rows(column, first)));
-            }
-            *column = core::slice::from_raw_parts(flipped.as_ptr().cast(), column.len());
+    let mut flipped = [[MaybeUninit::<[i64; 4]>::uninit(); MOST_ROWS / 4]; N];
+    for four in 0..len.div_ceil(4) {
+        for (column, flipped) in columns.0.iter().zip(&mut flipped) {
+            // SAFETY: the caller's promise of AVX2; and any bits are numbers.
+            flipped[four].write(unsafe {
+                transmute::<__m256i, [i64; 4]>(signed(four_rows(column, 4 * four)))
+            });
         }
     }
-    for (first, ranks) in (0..len).step_by(4).zip(ranks.as_chunks_mut::<4>().0) {
-        let mut own = [_mm256_setzero_si256(); N];
-        for (own, column) in own.iter_mut().zip(columns) {
-            *own = four_rows(column, first);
-        }
+    let flipped = flipped.each_ref().map(|column| column.as_ptr().cast::<i64>());
+    for (four, ranks) in ranks.as_chunks_mut::<4>().0[..len.div_ceil(4)].iter_mut().enumerate() {
         let mut counts = _mm256_setzero_si256();
         for row in 0..len {
             // A column decides, unless it is equal. So they are taken from the last to the first.
-            let decide = |later, (own, column): (&__m256i, &&[u64])| {
-                let other = _mm256_set1_epi64x(column[row] as i64);
-                let equal = _mm256_and_si256(_mm256_cmpeq_epi64(*own, other), later);
-                _mm256_or_si256(_mm256_cmpgt_epi64(*own, other), equal)
+            let decide = |later, column: &*const i64| {
+                // SAFETY: the loop above wrote these rows.
+                let (own, other) =
+                    unsafe { (_mm256_loadu_si256(column.add(4 * four).cast()), *column.add(row)) };
+                let other = _mm256_set1_epi64x(other);
+                let equal = _mm256_and_si256(_mm256_cmpeq_epi64(own, other), later);
+                _mm256_or_si256(_mm256_cmpgt_epi64(own, other), equal)
             };
-            counts = _mm256_sub_epi64(
-                counts,
-                own.iter().zip(&columns).rfold(_mm256_setzero_si256(), decide),
-            );
+            counts = _mm256_sub_epi64(counts, flipped.iter().rfold(_mm256_setzero_si256(), decide));
         }
-        // SAFETY: any bits are numbers.
-        *ranks = unsafe { transmute::<__m256i, [u64; 4]>(counts) }.map(|count| count as u8);
+        let lows = _mm256_permutevar8x32_epi32(counts, _mm256_setr_epi32(0, 2, 4, 6, 0, 0, 0, 0));
+        let bytes = _mm_shuffle_epi8(_mm256_castsi256_si128(lows), _mm_set1_epi32(0x0c08_0400));
+        *ranks = _mm_cvtsi128_si32(bytes).to_le_bytes();
     }
 }
 

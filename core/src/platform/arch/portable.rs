@@ -64,14 +64,13 @@ pub(super) fn rank_rows<const N: usize>(
     ranks: &mut [u8; MOST_ROWS],
 ) {
     let len = len.min(MOST_ROWS);
+    let number =
+        |i: usize| columns.0.iter().fold(0, |row, column| row << 64 | u128::from(column[i]));
+    let is_below = |a: usize, b: usize| match N {
+        ..=2 => number(a) < number(b),
+        _ => columns.0.iter().map(|column| column[a]).lt(columns.0.iter().map(|column| column[b])),
+    };
     for (own, rank) in ranks[..len].iter_mut().enumerate() {
-        // A row is smaller if subtracting this one from it borrows.
-        let borrows = |other: usize| {
-            let subtract = |borrow: u128, column: &[u64; MOST_ROWS]| {
-                u128::from(column[other]).wrapping_sub(u128::from(column[own]) + borrow) >> 127
-            };
-            columns.0.iter().rfold(0, subtract) as usize
-        };
-        *rank = (0..len).map(borrows).sum::<usize>() as u8;
+        *rank = (0..len).map(|other| usize::from(is_below(other, own))).sum::<usize>() as u8;
     }
 }

@@ -111,6 +111,7 @@ fn rows_are_ranked_and_their_equal_columns_counted() {
     let mut rng = random();
     for len in (1..=MOST_ROWS).cycle().take(2000) {
         check::<1>(&mut rng, len);
+        check::<2>(&mut rng, len);
         check::<4>(&mut rng, len);
     }
 }
