@@ -105,11 +105,15 @@ impl<T> Phase<'_, '_, T> {
             let claimed = self.shares[share].buffers.claimed.part(bucket..bucket + 1);
             // SAFETY: the first phase zeroed the counter, and this one uses it only as an atomic.
             // Relaxed: it only hands out each slot once.
+            let claimed = unsafe { AtomicUsize::from_ptr(claimed.at(0)) };
             let slot =
-                edge(share) + unsafe { AtomicUsize::from_ptr(claimed.at(0)) }.fetch_add(1, Relaxed);
-            (slot < edge(share + 1)).then_some(slot)
+                |claims: usize| Some(edge(share) + claims).filter(|&at| at < edge(share + 1));
+            // Looking first keeps the counters of used-up shares in every core's cache.
+            slot(claimed.load(Relaxed)).and_then(|_| slot(claimed.fetch_add(1, Relaxed)))
         };
-        let mut shares_in_turn = (part..part + shares).map(|share| share & (shares - 1));
+        // The far shares come first. Neighbouring parts run at the same time, and so stay apart the longest.
+        let far_first = |turn: usize| turn.reverse_bits().rotate_left(shares.trailing_zeros());
+        let mut shares_in_turn = (0..shares).map(|turn| (part ^ far_first(turn)) & (shares - 1));
         shares_in_turn.find_map(try_share).expect("a bucket has a slot for each of its blocks")
     }
 
