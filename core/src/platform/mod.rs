@@ -13,7 +13,7 @@ pub(crate) mod unix;
 
 pub(crate) use arena::Arena;
 pub(crate) use memory::{Allocation, own_allocator};
-pub(crate) use prefetch::{prefetch, prefetch_store};
+pub(crate) use prefetch::{prefetch, prefetch_all, prefetch_store};
 pub(crate) use shared::Shared;
 pub(crate) use stack::Stack;
 

@@ -21,6 +21,12 @@ pub(crate) fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
+/// Asks for a line for each 64 bytes of `len` values.
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(first: *const T, len: usize) {
+    (0..len * size_of::<T>()).step_by(64).for_each(|at| prefetch(first.wrapping_byte_add(at)));
+}
+
 /// Asks for the line that the next store goes to. On x86-64, stores wait for their lines one after
 /// another, but prefetches overlap.
 #[inline(always)]

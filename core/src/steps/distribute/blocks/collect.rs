@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::{Buffers, EMPTY, Slots};
 use crate::keys::{Keys, Pocket};
-use crate::platform::{Shared, prefetch_store};
+use crate::platform::{Shared, prefetch_all, prefetch_store};
 use crate::steps::classify::{BATCH, Batch, Classifier, Scratch};
 use crate::steps::crew::{Pulse, Stopped, pieces};
 use crate::steps::distribute::{Lane, tally};
@@ -17,6 +17,10 @@ const CLAIM: usize = 256;
 /// How many bytes beyond an item's place in its buffer are prefetched. A store that had to ask for its
 /// own line would wait for it.
 const AHEAD: usize = 32;
+
+/// How far ahead the items themselves are prefetched, as the CPU's own prefetcher stops at each page.
+/// It must be beyond the items whose strings are prefetched; too far, and it is lost at a claim's end.
+const BATCHES_AHEAD: usize = 4;
 
 pub(super) struct Phase<'a, K: Keys> {
     pub(super) keys: &'a K,
@@ -60,6 +64,7 @@ impl<K: Keys> Phase<'_, K> {
                     let cached = if set.words.is_empty() { 0..0 } else { batch.clone() };
                     (set.items.read(batch.start..end), set.words.read(cached))
                 };
+                prefetch_all(items.as_ptr().wrapping_add(BATCHES_AHEAD * BATCH), BATCH);
                 let read =
                     self.classifier.classify(self.keys, Batch { items, words, oracle, scratch });
                 if let Some(pocket) = self.pocket {

@@ -13,7 +13,7 @@ use core::sync::atomic::{AtomicU16, AtomicUsize};
 use crossbeam_utils::Backoff;
 
 use super::{Columns, EMPTY, Homes, Slots};
-use crate::platform::prefetch;
+use crate::platform::prefetch_all;
 use crate::steps::crew::Pulse;
 use crate::steps::distribute::Lane;
 
@@ -138,10 +138,7 @@ impl<T> Phase<'_, '_, T> {
             };
             // A block that is at home stays, and nobody lifts it.
             if found != bucket {
-                let start = set.items.at(slot * block);
-                for offset in (0..block * size_of::<T>()).step_by(64) {
-                    prefetch(start.wrapping_byte_add(offset));
-                }
+                prefetch_all(set.items.at(slot * block), block);
                 return (slot, found);
             }
         }
