@@ -20,7 +20,8 @@ impl Alphabet {
     /// The widest format with symbols enough.
     pub(crate) fn format(&self) -> Format {
         let symbols = self.0.iter().filter(|&&has| has).count();
-        (4..=6).find(|bits| symbols <= 1 << bits).map_or(Format::BYTES, Format)
+        let format = |bits| Format { bits, greatest: (symbols - 1) as u8 };
+        (4..=6).find(|bits| symbols <= 1 << bits).map_or(Format::BYTES, format)
     }
 }
 
@@ -78,7 +79,7 @@ impl Encoder<'_> {
                 .zip(words)
                 .for_each(|(hint, word)| *hint = (word >> 32) as u32);
         }
-        let done = self.kernels.pack_symbols(self.rows, self.format.0.into(), words, hints);
+        let done = self.kernels.pack_symbols(self.rows, self.format.bits.into(), words, hints);
         for (hint, word) in hints[done..].iter_mut().zip(&words[done..]) {
             let byte = |index: usize| {
                 let place = if cfg!(target_endian = "little") { WORD - 1 - index } else { index };

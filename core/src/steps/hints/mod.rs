@@ -6,6 +6,7 @@
 //! Each byte becomes a *symbol*: its rank in the alphabet of a sample. The end of the string is symbol 0.
 //! Hints are made from words in [`Code::Terminated`](crate::keys::Code::Terminated).
 
+mod dense;
 mod encoder;
 mod radix;
 mod sorter;
@@ -20,33 +21,36 @@ use crate::keys::CPointer;
 /// The hint of a string with a byte that the sample lacks. Its set then does without hints.
 const UNKNOWN: u32 = u32::MAX;
 
-/// The bits of a symbol.
+/// What the symbols of a hint are like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Format(u8);
+pub(crate) struct Format {
+    bits: u8,
+    greatest: u8,
+}
 
 impl Format {
     /// Any byte is its own symbol.
-    const BYTES: Self = Self(8);
+    const BYTES: Self = Self { bits: 8, greatest: u8::MAX };
 
     /// The bytes that a hint stands for.
     pub(crate) fn width(self) -> usize {
-        32 / usize::from(self.0)
+        32 / usize::from(self.bits)
     }
 
     /// Where the symbol at `index` lies in a hint.
     fn shift(self, index: usize) -> usize {
-        32 - usize::from(self.0) * (index + 1)
+        32 - usize::from(self.bits) * (index + 1)
     }
 
     /// The bits of a hint's last symbol. They are zero if its string has ended.
     fn last_symbol(self) -> u32 {
-        ((1 << self.0) - 1) << self.shift(self.width() - 1)
+        ((1 << self.bits) - 1) << self.shift(self.width() - 1)
     }
 
     /// Tells how many bytes the strings with two hints share, as far as those reach.
     #[inline(always)]
     fn common(self) -> impl Fn(u32, u32) -> usize {
-        let bits = u32::from(self.0);
+        let bits = u32::from(self.bits);
         // Multiplying by this divides any count of up to 40 bits.
         let inverse = 1024u32.div_ceil(bits);
         move |a, b| {

@@ -5,7 +5,8 @@ use core::mem::{MaybeUninit, replace};
 use core::ops::RangeInclusive;
 use core::ptr;
 
-use super::{STRETCH, UNKNOWN, marks};
+use super::dense::Numbering;
+use super::{Format, STRETCH, UNKNOWN, marks};
 use crate::keys::{CPointer, Hinted};
 use crate::platform::Stack;
 
@@ -30,7 +31,8 @@ pub(super) fn counters(len: usize) -> usize {
 
 /// Sorts the items. If a hint is unknown, returns false instead.
 #[inline(always)]
-pub(super) fn sort(Hinted { items, spare }: &mut Hinted, counters: &mut Stack<u32>) -> bool {
+pub(super) fn sort(set: &mut Hinted, format: Format, counters: &mut Stack<u32>) -> bool {
+    let items = &*set.items;
     let first = items.first().map_or(0, CPointer::hint);
     let survey = |(differ, most): (u32, u32), hint: u32| (differ | hint ^ first, most.max(hint));
     let (differ, most) = items.iter().map(CPointer::hint).fold((0, 0), survey);
@@ -39,6 +41,13 @@ pub(super) fn sort(Hinted { items, spare }: &mut Hinted, counters: &mut Stack<u3
     }
     let (top, widest) = (differ.ilog2() + 1, widest_digit(items.len()));
     let all = top - differ.trailing_zeros();
+    // It needs no more counters than the two passes that it spares.
+    let numbering = Numbering::new(format, most, differ);
+    if all > widest && numbering.count() <= 2 << widest {
+        numbering.sort(set, counters);
+        return true;
+    }
+    let Hinted { items, spare } = set;
     let mut bits = all.min((items.len().ilog2() + SPARE_BITS).next_multiple_of(widest));
     loop {
         let passes = bits.div_ceil(widest);

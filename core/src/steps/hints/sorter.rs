@@ -50,7 +50,7 @@ impl<'w> HintSorter<'w> {
         self.kernels.vectorised(
             #[inline(always)]
             || {
-                if !radix::sort(&mut set, &mut self.counters) {
+                if !radix::sort(&mut set, format, &mut self.counters) {
                     return false;
                 }
                 let (items, last) = (&*set.items, format.last_symbol());

@@ -5,6 +5,7 @@ use std::boxed::Box;
 use std::vec;
 use std::vec::Vec;
 
+use super::dense::Numbering;
 use super::{Alphabet, Format, HintSorter, Tables, UNKNOWN};
 use crate::keys::Code::Terminated;
 use crate::keys::{CPointer, CStrings, Keys, WORD};
@@ -68,7 +69,7 @@ fn a_byte_outside_the_alphabet_spoils_only_a_hint_that_holds_it() {
 }
 
 /// Checks the sorter on items that are never followed, and that hold these hints.
-fn check_sorter(hints: &[u32], kernels: Kernels) {
+fn check_sorter(hints: &[u32], format: Format, kernels: Kernels) {
     let len = hints.len();
     let mut items: Vec<_> = (1..=len).map(core::ptr::without_provenance).map(CPointer).collect();
     // SAFETY: no string is read.
@@ -77,8 +78,7 @@ fn check_sorter(hints: &[u32], kernels: Kernels) {
     pocket.put(&mut items, hints);
     let mut sorter = HintSorter::carve(&mut Arena::new(&mut block), len, kernels);
     let (mut spare, mut lcp) = (vec![MaybeUninit::uninit(); len], vec![0; len]);
-    let ties =
-        sorter.sort(pocket, (&mut items, &mut spare), (Format::BYTES, 3), &mut Lcp(&mut lcp));
+    let ties = sorter.sort(pocket, (&mut items, &mut spare), (format, 3), &mut Lcp(&mut lcp));
 
     let mut places: Vec<_> = items.iter().map(|item| item.0.addr() - 1).collect();
     let found: Vec<_> = places.iter().map(|&place| hints[place]).collect();
@@ -90,10 +90,10 @@ fn check_sorter(hints: &[u32], kernels: Kernels) {
     let mut end = 0;
     let runs = found.chunk_by(u32::eq).filter_map(|run| {
         end += run.len();
-        (run.len() > 1 && run[0] as u8 != 0).then_some(end - run.len()..end)
+        (run.len() > 1 && run[0] & format.last_symbol() != 0).then_some(end - run.len()..end)
     });
     assert!(ties.eq(runs));
-    let entry = |pair: &[u32]| 3 + Format::BYTES.common()(pair[0], pair[1]);
+    let entry = |pair: &[u32]| 3 + format.common()(pair[0], pair[1]);
     assert!(lcp[1..].iter().copied().eq(found.windows(2).map(entry)));
 }
 
@@ -105,11 +105,41 @@ fn the_sorter_orders_any_hints_and_finds_their_ties() {
         let masks = [0, 0xff00, 0x1_ffff, 0x3f_ffff, 0xff_ffff, 0x0f0f_0f0f, 0x8000_007f, !1];
         for mask in masks.into_iter().chain([rng.u32(..), rng.u32(..) & rng.u32(..)]) {
             let mut hints: Vec<_> = (0..len).map(|_| rng.u32(..) & mask | 1).collect();
-            check_sorter(&hints, any_kernels(&mut rng));
+            check_sorter(&hints, Format::BYTES, any_kernels(&mut rng));
             hints.iter_mut().step_by(3).for_each(|hint| *hint &= !0xff);
-            check_sorter(&hints, any_kernels(&mut rng));
+            check_sorter(&hints, Format::BYTES, any_kernels(&mut rng));
             hints[rng.usize(..len)] = UNKNOWN;
-            check_sorter(&hints, any_kernels(&mut rng));
+            check_sorter(&hints, Format::BYTES, any_kernels(&mut rng));
         }
+    }
+}
+
+#[test]
+fn the_sorter_orders_short_codes_in_any_alphabet() {
+    let mut rng = random();
+    for letters in [1, 2, 4, 5, 10, 15, 16, 31, 32, 63, 64].repeat(30) {
+        let (len, fixed) = (2 << rng.u32(..12), rng.usize(..WORD));
+        let (shared, longest) = (rng.u8(1..=letters), rng.usize(fixed..=WORD));
+        let shortest = rng.usize(fixed..=longest);
+        let word = |_| {
+            let mut bytes = [0; WORD];
+            bytes[..rng.usize(shortest..=longest)].fill_with(|| 2 * rng.u8(1..=letters));
+            bytes[..fixed].fill(2 * shared);
+            u64::from_be_bytes(bytes)
+        };
+        let (format, hints) = encode(letters, &(1..len).map(word).collect::<Vec<_>>());
+        check_sorter(&hints, format, any_kernels(&mut rng));
+    }
+}
+
+#[test]
+fn a_numbering_counts_in_the_base_of_the_alphabet() {
+    // After a shared letter come three that differ, and then one that does not.
+    for letters in [4, 9, 20, 40] {
+        let word = |letter: u8| u64::from_be_bytes([2, letter, letter, letter, 4, 0, 0, 0]);
+        let (format, hints) = encode(letters, &[2, 4, 2 * letters].map(word));
+        let differ = (hints[0] ^ hints[1]) | (hints[0] ^ hints[2]);
+        let numbering = Numbering::new(format, hints[2], differ);
+        assert_eq!(numbering.count(), (usize::from(letters) + 1).pow(3));
     }
 }
