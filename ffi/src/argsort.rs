@@ -1,6 +1,7 @@
 //! The sorts that give row numbers.
 
 use std::ffi::{c_int, c_void};
+use std::mem::MaybeUninit;
 
 use pss_core::{Column, Offsets};
 
@@ -80,11 +81,12 @@ unsafe fn argsort(
 ) -> Result<(), Failure> {
     // SAFETY: the caller's promise.
     unsafe {
-        let mut options = pss_options::read(options)?;
+        let room = &mut MaybeUninit::uninit();
+        let options = pss_options::read(options, room)?;
         let given = options.take_flag(PSS_GIVEN_ROWS);
         let count = if given { std::mem::take(&mut options.row_count) } else { column.rows() };
         let (order, lcp) = (array(order, count)?, optional(lcp, count)?);
-        host::call(&options, count, |options| match given {
+        host::call(options, count, |options| match given {
             true => pss_core::argsort_rows(column, order, lcp, options),
             false => pss_core::argsort(column, order, lcp, options),
         })

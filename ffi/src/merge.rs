@@ -1,6 +1,7 @@
 //! Merging runs that are in memory.
 
 use std::ffi::c_int;
+use std::mem::MaybeUninit;
 
 use crate::arguments::{array, constant, optional};
 use crate::host;
@@ -64,7 +65,7 @@ pub unsafe extern "C" fn pss_merge(
         }
         let (runs, out, lcp) =
             (constant(runs.cast(), run_count)?, array(out.cast(), total)?, optional(lcp, total)?);
-        host::call(&pss_options::read(options)?, total, |options| {
+        host::call(pss_options::read(options, &mut MaybeUninit::uninit())?, total, |options| {
             pss_core::merge_raw_slices(runs, out, lcp, options)
         })
     })

@@ -1,7 +1,8 @@
 //! The options of a call.
 
 use std::ffi::{c_int, c_uint, c_void};
-use std::{mem, slice};
+use std::mem::{self, MaybeUninit};
+use std::{ptr, slice};
 
 use pss_core::{Algorithm, Options};
 
@@ -132,12 +133,17 @@ impl pss_options {
         unsafe { mem::zeroed() }
     }
 
-    /// Copies the caller's options, whichever version's they are.
+    /// Copies the caller's options, whichever version's they are, into `room`. Returning them by value
+    /// would cost a call of eight strings a tenth of its time.
     ///
     /// # Safety
     /// `given` is NULL, or points to as many bytes as its `size` says; and so does its `stats`.
-    pub(crate) unsafe fn read(given: *const Self) -> Result<Self, Failure> {
-        let mut options = Self::zeroed();
+    #[inline]
+    pub(crate) unsafe fn read(
+        given: *const Self,
+        room: &mut MaybeUninit<Self>,
+    ) -> Result<&mut Self, Failure> {
+        let options = room.write(Self::zeroed());
         if given.is_null() {
             return Ok(options);
         }
@@ -148,7 +154,7 @@ impl pss_options {
             if unknown.iter().any(|&byte| byte != 0) {
                 return Err(Failure(PSS_ERROR_UNKNOWN_FIELD));
             }
-            (&raw mut options).cast::<u8>().copy_from(known.as_ptr(), known.len());
+            ptr::from_mut(options).cast::<u8>().copy_from(known.as_ptr(), known.len());
             if !options.stats.is_null() {
                 struct_size(options.stats)?;
             }

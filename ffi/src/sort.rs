@@ -1,6 +1,7 @@
 //! The sorts.
 
 use std::ffi::{c_char, c_int, c_void};
+use std::mem::MaybeUninit;
 
 use pss_core::Options;
 
@@ -48,9 +49,10 @@ pub unsafe extern "C" fn pss_sort_with(
 ) -> c_int {
     // SAFETY: the caller's promise.
     guard(|| unsafe {
-        let options = pss_options::read(options)?;
+        let room = &mut MaybeUninit::uninit();
+        let options = pss_options::read(options, room)?;
         let (strings, lcp) = (array(strings.cast(), count)?, optional(lcp, count)?);
-        host::call(&options, count, |options| pss_core::sort_c_strings(strings, lcp, options))
+        host::call(options, count, |options| pss_core::sort_c_strings(strings, lcp, options))
     })
 }
 
@@ -77,7 +79,7 @@ pub unsafe extern "C" fn pss_sort_slices(
     // SAFETY: the caller's promise. The core's slice has the same layout.
     guard(|| unsafe {
         let (keys, lcp) = (array(keys.cast(), count)?, optional(lcp, count)?);
-        host::call(&pss_options::read(options)?, count, |options| {
+        host::call(pss_options::read(options, &mut MaybeUninit::uninit())?, count, |options| {
             pss_core::sort_raw_slices(keys, lcp, options)
         })
     })

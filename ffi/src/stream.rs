@@ -2,6 +2,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_int;
+use std::mem::MaybeUninit;
 use std::ptr;
 
 use pss_core::{MergeStream, Origin, Run};
@@ -75,9 +76,9 @@ pub unsafe extern "C" fn pss_stream_create(
     guard(|| unsafe {
         let stream = &mut array(stream, 1)?[0];
         *stream = ptr::null_mut();
-        let given = pss_options::read(options)?;
-        let (options, allocator, size) =
-            (given.convert()?, Allocator::of(&given)?, size(run_count));
+        let room = &mut MaybeUninit::uninit();
+        let given = pss_options::read(options, room)?;
+        let (options, allocator, size) = (given.convert()?, Allocator::of(given)?, size(run_count));
         if given.progress.is_some()
             || !(given.stats.is_null() && given.origins.is_null() && given.group_starts.is_null())
         {

@@ -1,6 +1,7 @@
 //! How much memory a call would like.
 
 use std::ffi::{c_char, c_int};
+use std::mem::MaybeUninit;
 
 use pss_core::RawSlice;
 
@@ -32,8 +33,9 @@ pub unsafe extern "C" fn pss_workspace_size(
     size: *mut usize,
 ) -> c_int {
     guard(|| {
+        let room = &mut MaybeUninit::uninit();
         // SAFETY: the caller's promise.
-        let (mut given, size) = unsafe { (pss_options::read(options)?, array(size, 1)?) };
+        let (given, size) = unsafe { (pss_options::read(options, room)?, array(size, 1)?) };
         addressable::<usize>(count)?;
         if operation == PSS_OPERATION_ARGSORT && given.take_flag(PSS_GIVEN_ROWS) {
             given.row_count = 0;

@@ -64,7 +64,8 @@ fn approach<K: Keys>((keys, kernels): (&K, Kernels), items: &[K::Item], depth: u
     if len <= LEAST {
         return Approach::Compare;
     }
-    let [first, middle, last] = [0, len / 2, len - 1].map(|i| keys.byte(&items[i], depth));
+    let byte = |i: usize| keys.byte(&items[i], depth);
+    let (first, middle, last) = (byte(0), byte(len / 2), byte(len - 1));
     if (first == last) & (first == middle)
         && let Some(sight) = sight(keys, [&items[0], &items[len - 1]], depth)
     {
