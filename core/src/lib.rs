@@ -24,24 +24,36 @@
 extern crate std;
 
 mod api;
-mod driver;
+mod arch;
+mod cached_mkqs;
+mod compare;
+mod fallback;
+mod hints;
 mod keys;
+mod lcp;
+mod merge;
+mod parallel;
+mod passes;
+mod pivot;
 mod platform;
-mod scheduler;
-mod steps;
+mod ps5;
+mod small_sort;
 #[cfg(all(test, not(loom)))]
 mod tests;
+mod tuning;
+mod types;
 
-pub use api::{Algorithm, Error, Options, Stats};
+pub use api::Options;
 pub use api::{argsort, argsort_rows, argsort_workspace_size};
 pub use api::{sort, sort_c_strings, sort_raw_slices, sort_with, workspace_size};
+pub use types::{Algorithm, Error, Stats};
 
 pub use api::{MergeStream, merge, merge_raw_slices, merge_workspace_size};
+pub use keys::{Column, Offsets, RawSlice};
+pub use merge::{Block, Origin, Run};
+pub use parallel::Threads;
 #[cfg(fuzzing)]
-pub use driver::Tuning;
-pub use keys::{Block, Column, Offsets, RawSlice, Run};
-pub use scheduler::Threads;
-pub use steps::merge::Origin;
+pub use tuning::Tuning;
 
 #[cfg(feature = "probe")]
 #[doc(hidden)]

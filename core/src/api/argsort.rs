@@ -6,10 +6,10 @@ use super::memory::with_workspace;
 use super::method::Request;
 use super::watch::watch;
 use super::{Error, Options, Stats, arrays};
-use crate::driver::arrange;
 use crate::keys::{Column, Folded, Rows, Selection, Stable};
-use crate::steps::crew::Pulse;
-use crate::steps::select;
+use crate::parallel::Progress;
+use crate::passes::select;
+use crate::ps5::arrange;
 
 /// Puts the rows of `column` in order: `order[0]` becomes the number of the first, and so on.
 ///
@@ -86,12 +86,12 @@ fn sort_rows<C: Column + ?Sized>(
         Ok(row) if row < column.rows() => column.check(row..row + 1),
         _ => Err(Error::RowOutOfRange),
     };
-    let choose_nulls = |items: &[u64], len: usize, _: &mut Pulse| {
+    let choose_nulls = |items: &[u64], len: usize, _: &mut Progress| {
         let in_front = |i: usize| column.key(rows.row(items[i])).is_none() == nulls_first;
         Ok((0..len).fold(0, |chosen, i| chosen | u64::from(in_front(i)) << i))
     };
     let request = Request::new(count, &options);
-    watch(count, options.progress.take(), |pulse| {
+    watch(count, options.progress.take(), |progress| {
         with_workspace(
             &mut options,
             |limit| request.choose::<u64>(limit),
@@ -101,16 +101,16 @@ fn sort_rows<C: Column + ?Sized>(
                     &keys,
                     arrays,
                     (method, workspace),
-                    pulse,
-                    &mut |engine, pulse| unsafe {
-                        engine.crew().check(pulse, count, |piece| match given {
+                    progress,
+                    &mut |engine, progress| unsafe {
+                        engine.executor().check(progress, count, |piece| match given {
                             true => order.read(piece).iter().try_for_each(check_given),
                             false => kernels.vectorised(|| column.check(piece)),
                         })?;
 
-                        // Relaxed: the crew orders its parts before the last load.
+                        // Relaxed: the executor orders its parts before the last load.
                         let has_nulls = AtomicBool::new(false);
-                        engine.crew().all_pieces(pulse, count, |piece| {
+                        engine.executor().all_pieces(progress, count, |piece| {
                             let items = order.write(piece.clone());
                             if kernels.vectorised(
                                 #[inline(always)]
@@ -121,24 +121,24 @@ fn sort_rows<C: Column + ?Sized>(
                         });
                         // Nulls are sorted apart, as empty keys, which leaves their ranks to order them.
                         let mut sort = || {
-                            pulse.check()?;
+                            progress.check()?;
                             let middle = match has_nulls.load(Relaxed) {
                                 true => select::partition(
                                     order.write(0..count),
-                                    engine.crew(),
-                                    pulse,
+                                    engine.executor(),
+                                    progress,
                                     choose_nulls,
                                 )?,
                                 false => 0,
                             };
-                            arrange(&keys, arrays, 0..middle, wanted, engine, pulse)?;
-                            arrange(&keys, arrays, middle..count, wanted, engine, pulse)
+                            arrange(&keys, arrays, 0..middle, wanted, engine, progress)?;
+                            arrange(&keys, arrays, middle..count, wanted, engine, progress)
                         };
                         let result = sort();
-                        engine.crew().all_pieces(pulse, count, |piece| {
+                        engine.executor().all_pieces(progress, count, |piece| {
                             kernels.vectorised(|| rows.unpack(order.write(piece)))
                         });
-                        Ok(result.and(pulse.check())?)
+                        Ok(result.and(progress.check())?)
                     },
                 )
             },

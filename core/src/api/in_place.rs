@@ -8,12 +8,13 @@ use super::memory::with_workspace;
 use super::method::{Method, Request};
 use super::watch::watch;
 use super::{Error, Options, Stats, arrays};
-use crate::driver::{Arrays, arrange, mark_groups};
+use crate::fallback::rotations;
 use crate::keys::{Folded, Keys, Numbered, NumberedItem, Stable};
-use crate::platform::{Arena, Finally, Shared};
-use crate::steps::crew::{Control, Crew, Pulse, Solo};
-use crate::steps::lcp::Lcp;
-use crate::steps::{few, rotations};
+use crate::lcp::Lcp;
+use crate::parallel::{Executor, Progress, Serial, SharedProgress};
+use crate::platform::{Arena, Finally, SharedSlice};
+use crate::ps5::{Arrays, arrange, mark_groups};
+use crate::small_sort::few;
 
 /// Sorts with any options.
 #[inline(always)]
@@ -49,13 +50,13 @@ fn sort_collated<K: Keys>(
 /// Has `keys` check every item.
 fn check<K: Keys>(
     keys: &K,
-    items: Shared<K::Item>,
-    crew: &dyn Crew,
-    pulse: &mut Pulse,
+    items: SharedSlice<K::Item>,
+    executor: &dyn Executor,
+    progress: &mut Progress,
 ) -> Result<(), Error> {
     // SAFETY: the sort has not begun.
     let items = unsafe { items.read(0..items.len()) };
-    crew.check(pulse, items.len(), |piece| keys.check(&items[piece]))
+    executor.check(progress, items.len(), |piece| keys.check(&items[piece]))
 }
 
 /// `plain` checks the items, and `keys` orders them.
@@ -76,8 +77,8 @@ pub(super) fn sort_unstable<K: Keys>(
     let (items, lcp) = unsafe { (arrays.items.write(0..count), arrays.lcp.write_if_any(0..count)) };
     plain.check(items)?;
     Lcp(lcp).exact(0, 0);
-    let control = Control::new(count, false);
-    few::sort((keys, kernels), items, 0, Lcp(lcp), &mut Pulse::new(&control, None))?;
+    let control = SharedProgress::new(count, false);
+    few::sort((keys, kernels), items, 0, Lcp(lcp), &mut Progress::new(&control, None))?;
     Ok(Stats { algorithm: options.algorithm, threads: 1, base_cases: 1, ..Stats::default() })
 }
 
@@ -89,16 +90,16 @@ fn sort_any<K: Keys>(
     options: &mut Options,
 ) -> Result<Stats, Error> {
     let (count, wanted) = (arrays.items.len(), options.wanted());
-    watch(count, options.progress.take(), |pulse| {
+    watch(count, options.progress.take(), |progress| {
         let request = Request::new(count, options);
         with_workspace(
             options,
             |limit| request.choose::<K::Item>(limit),
             |method, workspace| {
-                request.run(keys, arrays, (method, workspace), pulse, &mut |engine, pulse| {
-                    check(plain, arrays.items, engine.crew(), pulse)?;
+                request.run(keys, arrays, (method, workspace), progress, &mut |engine, progress| {
+                    check(plain, arrays.items, engine.executor(), progress)?;
                     // SAFETY: the arrays are this call's.
-                    Ok(unsafe { arrange(keys, arrays, 0..count, wanted, engine, pulse) }?)
+                    Ok(unsafe { arrange(keys, arrays, 0..count, wanted, engine, progress) }?)
                 })
             },
         )
@@ -131,40 +132,43 @@ fn sort_stable<K: Keys>(
     let (items, count, wanted) = (arrays.items, arrays.items.len(), options.wanted());
     let keys = Stable(Folded { keys: Numbered(&folded.keys), folds: folded.folds });
     let request = Request::new(count, options);
-    let sort = |method, workspace: &mut [MaybeUninit<u8>], pulse: &mut Pulse| {
+    let sort = |method, workspace: &mut [MaybeUninit<u8>], progress: &mut Progress| {
         let workspace_bytes = workspace.len();
         let (own, workspace) = workspace.split_at_mut(numbered_size::<K::Item>(count));
-        let numbered: Shared<NumberedItem<K::Item>> = Arena::new(own).shared(count);
+        let numbered: SharedSlice<NumberedItem<K::Item>> = Arena::new(own).shared(count);
         // SAFETY: it is called for each item once, while the numbered ones are the live ones.
         let move_back = |i: usize| unsafe { items.at(i).write(numbered.at(i).read().item) };
         let away = Cell::new(false);
         let _after_a_panic = Finally(|| (0..count).filter(|_| away.get()).for_each(move_back));
         let arrays = Arrays { items: numbered, lcp: arrays.lcp, groups: arrays.groups };
-        let stats = request.run(&keys, arrays, (method, workspace), pulse, &mut |engine, pulse| {
-            check(&folded.keys, items, engine.crew(), pulse)?;
-            engine.crew().all_pieces(pulse, count, |piece| {
-                for i in piece {
-                    let rank = if wanted.descending { count - 1 - i } else { i };
-                    // SAFETY: each item is moved once, and is moved back whatever happens.
-                    unsafe { numbered.at(i).write(NumberedItem::new(items.at(i).read(), rank)) };
-                }
+        let stats =
+            request.run(&keys, arrays, (method, workspace), progress, &mut |engine, progress| {
+                check(&folded.keys, items, engine.executor(), progress)?;
+                engine.executor().all_pieces(progress, count, |piece| {
+                    for i in piece {
+                        let rank = if wanted.descending { count - 1 - i } else { i };
+                        // SAFETY: each item is moved once, and is moved back whatever happens.
+                        unsafe {
+                            numbered.at(i).write(NumberedItem::new(items.at(i).read(), rank))
+                        };
+                    }
+                });
+                away.set(true);
+                // SAFETY: the arrays are this call's.
+                let result = unsafe { arrange(&keys, arrays, 0..count, wanted, engine, progress) };
+                engine.executor().all_pieces(progress, count, |piece| piece.for_each(move_back));
+                away.set(false);
+                Ok(result.and(progress.check())?)
             });
-            away.set(true);
-            // SAFETY: the arrays are this call's.
-            let result = unsafe { arrange(&keys, arrays, 0..count, wanted, engine, pulse) };
-            engine.crew().all_pieces(pulse, count, |piece| piece.for_each(move_back));
-            away.set(false);
-            Ok(result.and(pulse.check())?)
-        });
         stats.map(|stats| Stats { workspace_bytes, ..stats })
     };
-    watch(count, options.progress.take(), |pulse| {
+    watch(count, options.progress.take(), |progress| {
         with_workspace(
             options,
             |limit| choose_stable::<K::Item>(&request, limit),
             |method, workspace| match method {
-                Some(method) => sort(method, workspace, pulse),
-                None => sort_without_memory(folded, arrays, wanted.descending, pulse),
+                Some(method) => sort(method, workspace, progress),
+                None => sort_without_memory(folded, arrays, wanted.descending, progress),
             },
         )
     })
@@ -174,9 +178,9 @@ fn sort_without_memory<K: Keys>(
     keys: &Folded<K>,
     arrays: Arrays<K::Item>,
     descending: bool,
-    pulse: &mut Pulse,
+    progress: &mut Progress,
 ) -> Result<Stats, Error> {
-    check(&keys.keys, arrays.items, &Solo, pulse)?;
+    check(&keys.keys, arrays.items, &Serial, progress)?;
     let all = 0..arrays.items.len();
     // SAFETY: the arrays are this call's.
     let (items, mut lcp, groups) = unsafe {
@@ -187,9 +191,9 @@ fn sort_without_memory<K: Keys>(
         keys,
         items,
         if descending { Ordering::Greater } else { Ordering::Less },
-        pulse,
+        progress,
     )?;
-    lcp.compute(keys, items, pulse)?;
-    mark_groups(keys, items, groups, &Solo, pulse)?;
+    lcp.compute(keys, items, progress)?;
+    mark_groups(keys, items, groups, &Serial, progress)?;
     Ok(Stats { threads: 1, ..Stats::default() })
 }

@@ -6,13 +6,13 @@ use super::memory::with_workspace;
 use super::method::Request;
 use super::watch::watch;
 use super::{Algorithm, Error, Options, Stats, arrays, output};
-use crate::driver::{Merger, Output};
-use crate::keys::{Block, Bytes, Code, Keys, RawKey, RawSlice, Run, lone_word};
+use crate::fallback::rotations;
+use crate::keys::{Bytes, Code, Keys, RawKey, RawSlice, lone_word};
+use crate::lcp::Lcp;
+use crate::merge::{Block, Merger, Output, Run};
+use crate::merge::{MOST_RUNS, Origin, key_at};
+use crate::parallel::{Executor, PIECE, Progress, Serial};
 use crate::platform::Arena;
-use crate::steps::crew::{Crew, PIECE, Pulse, Solo};
-use crate::steps::lcp::Lcp;
-use crate::steps::merge::{MOST_RUNS, Origin, key_at};
-use crate::steps::rotations;
 
 /// Merges sorted `runs` into `out`. Of equal keys, those from earlier runs come first.
 ///
@@ -82,8 +82,9 @@ pub(super) fn check_options(runs: usize, options: &Options) -> Result<(), Error>
 
 /// The most threads, up to `threads`, whose trees fit in `limit`, and the bytes that they need.
 fn choose(runs: usize, threads: usize, limit: usize) -> (usize, usize) {
-    let size =
-        |threads| (threads, Arena::measure(|arena| _ = Merger::carve(arena, runs, threads, false)));
+    let size = |threads| {
+        (threads, Arena::measure(|arena| _ = Merger::new_in(arena, runs, threads, false)))
+    };
     (1..=threads).rev().map(size).find(|&(_, size)| size <= limit).unwrap_or((0, 0))
 }
 
@@ -102,15 +103,15 @@ fn merge_checked<T: AsRef<[u8]> + Copy + Send + Sync>(
     let origins = output(options.origins.take(), total)?;
     let output = Output { arrays: arrays(out, lcp, &mut options)?, origins };
     let (request, descending) = (Request::new(total, &options), options.descending);
-    let check = |crew: &dyn Crew, pulse: &mut Pulse| {
+    let check = |executor: &dyn Executor, progress: &mut Progress| {
         runs.iter().map(Run::items).try_for_each(|items| match items.len() {
             0..=PIECE => {
-                keys.check(items).and(pulse.beat(1 + items.len() / 8).map_err(Error::from))
+                keys.check(items).and(progress.visited(1 + items.len() / 8).map_err(Error::from))
             }
-            len => crew.check(pulse, len, |piece| keys.check(&items[piece])),
+            len => executor.check(progress, len, |piece| keys.check(&items[piece])),
         })
     };
-    watch(total, options.progress.take(), |pulse| {
+    watch(total, options.progress.take(), |progress| {
         with_workspace(
             &mut options,
             |limit| choose(runs.len(), request.threads, limit),
@@ -118,20 +119,24 @@ fn merge_checked<T: AsRef<[u8]> + Copy + Send + Sync>(
                 let stats =
                     Stats { threads: 1, workspace_bytes: workspace.len(), ..Stats::default() };
                 if threads == 0 {
-                    check(&Solo, pulse)?;
-                    return merge_without_memory(keys, runs, &output, descending, pulse)
+                    check(&Serial, progress)?;
+                    return merge_without_memory(keys, runs, &output, descending, progress)
                         .map(|()| stats);
                 }
                 let merger =
-                    Merger::carve(&mut Arena::new(workspace), runs.len(), threads, descending);
+                    Merger::new_in(&mut Arena::new(workspace), runs.len(), threads, descending);
                 let scheduler = &merger.scheduler;
-                let help = |_, pulse: &mut Pulse| scheduler.help(pulse, |(), _| {});
-                let (result, helped) =
-                    scheduler.assemble((request.pool, threads - 1), pulse, &help, &mut |pulse| {
+                let help = |_, progress: &mut Progress| scheduler.help(progress, |(), _| {});
+                let (result, helped) = scheduler.assemble(
+                    (request.pool, threads - 1),
+                    progress,
+                    &help,
+                    &mut |progress| {
                         let team = scheduler.team(threads);
-                        check(&team, pulse)?;
-                        merger.merge(runs, &output, &team, pulse)
-                    });
+                        check(&team, progress)?;
+                        merger.merge(runs, &output, &team, progress)
+                    },
+                );
                 result.map(|()| Stats { threads: 1 + helped, ..stats })
             },
         )
@@ -163,7 +168,7 @@ fn merge_without_memory<T: AsRef<[u8]> + Copy + Send + Sync>(
     runs: &[Run<T>],
     Output { arrays, origins }: &Output<T>,
     descending: bool,
-    pulse: &mut Pulse,
+    progress: &mut Progress,
 ) -> Result<(), Error> {
     let all = 0..arrays.items.len();
     // SAFETY: the arrays are this call's.
@@ -179,7 +184,7 @@ fn merge_without_memory<T: AsRef<[u8]> + Copy + Send + Sync>(
         out.iter_mut()
             .zip(runs.iter().flat_map(Run::items))
             .for_each(|(place, item)| *place = *item);
-        rotations::sort(keys, out, before, pulse)?;
+        rotations::sort(keys, out, before, progress)?;
     } else {
         let of_run =
             |run: usize| (0..runs[run].count()).map(move |position| Origin { run, position });
@@ -187,10 +192,10 @@ fn merge_without_memory<T: AsRef<[u8]> + Copy + Send + Sync>(
             .iter_mut()
             .zip((0..runs.len()).flat_map(of_run))
             .for_each(|(place, origin)| *place = origin);
-        rotations::sort(&ByOrigin(runs), origins, before, pulse)?;
+        rotations::sort(&ByOrigin(runs), origins, before, progress)?;
         out.iter_mut()
             .zip(origins)
             .for_each(|(place, from)| *place = runs[from.run].items()[from.position]);
     }
-    Ok(Lcp(lcp).compute(keys, out, pulse)?)
+    Ok(Lcp(lcp).compute(keys, out, progress)?)
 }

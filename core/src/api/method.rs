@@ -3,14 +3,14 @@
 use core::mem::MaybeUninit;
 
 use super::{Algorithm, Error, Options, Stats};
-use crate::driver::{self, Alone, Arrays, Plan, Script, Tuning};
+use crate::arch::Kernels;
+use crate::cached_mkqs::CachedSorter;
 use crate::keys::Keys;
-use crate::platform::arch::Kernels;
+use crate::parallel::{MOST_PARTS, Progress};
+use crate::parallel::{OwnThreads, Threads};
 use crate::platform::{Arena, cpus};
-use crate::scheduler::{OwnThreads, Threads};
-use crate::steps::cached::CachedSorter;
-use crate::steps::crew::{MOST_PARTS, Pulse};
-use crate::steps::few;
+use crate::ps5::{self, Alone, Arrays, Plan, Script, Tuning};
+use crate::small_sort::few;
 
 /// Unless told otherwise, `Auto` keeps within this many bytes a string, or `ALWAYS_ALLOWED`.
 /// Only the buffers of dozens of threads come near either.
@@ -65,7 +65,7 @@ impl<'a> Request<'a> {
         }
         if threads == 1 && count <= tuning.alone(algorithm) {
             let size = Arena::measure(|arena| {
-                _ = CachedSorter::<T>::carve(arena, (count, count), kernels);
+                _ = CachedSorter::<T>::new_in(arena, (count, count), kernels);
             });
             if size <= limit {
                 return (Method::Cached, size);
@@ -85,7 +85,7 @@ impl<'a> Request<'a> {
             for halvings in 0..=most_halvings {
                 let tuning = tuning.scaled(count).halved(halvings);
                 let plan = Plan::new(algorithm, (count, size_of::<T>()), threads, kernels, tuning);
-                let size = driver::workspace_size::<T>(&plan);
+                let size = ps5::workspace_size::<T>(&plan);
                 if size <= limit.min(isize::MAX as usize) {
                     return (Method::Jobs(plan), size);
                 }
@@ -104,16 +104,16 @@ impl<'a> Request<'a> {
         keys: &K,
         arrays: Arrays<K::Item>,
         (method, workspace): (Method, &mut [MaybeUninit<u8>]),
-        pulse: &mut Pulse,
+        progress: &mut Progress,
         script: &mut Script,
     ) -> Result<Stats, Error> {
         let workspace_bytes = workspace.len();
         let cached = match &method {
             Method::Jobs(plan) => {
-                let stats = driver::run(keys, arrays, plan, (workspace, self.pool), pulse, script)?;
+                let stats = ps5::run(keys, arrays, plan, (workspace, self.pool), progress, script)?;
                 return Ok(Stats { workspace_bytes, ..stats });
             }
-            Method::Cached => Some(CachedSorter::carve(
+            Method::Cached => Some(CachedSorter::new_in(
                 &mut Arena::new(workspace),
                 (self.count, self.count),
                 self.kernels,
@@ -123,6 +123,6 @@ impl<'a> Request<'a> {
         let stats =
             Stats { algorithm: self.algorithm, threads: 1, workspace_bytes, ..Stats::default() };
         let mut alone = Alone { keys, arrays, cached, kernels: self.kernels, stats };
-        script(&mut alone, pulse).map(|()| alone.stats)
+        script(&mut alone, progress).map(|()| alone.stats)
     }
 }

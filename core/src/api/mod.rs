@@ -1,29 +1,26 @@
 //! The public functions.
 
 mod argsort;
-mod error;
 mod in_place;
 mod memory;
 mod merge;
 mod method;
 mod options;
-mod stats;
 mod stream;
 mod watch;
 
 use core::ffi::c_char;
 use core::slice;
 
+use crate::types::{Algorithm, Error, Stats};
 pub use argsort::{argsort, argsort_rows};
-pub use error::Error;
 pub use merge::{merge, merge_raw_slices, merge_workspace_size};
-pub use options::{Algorithm, Options};
-pub use stats::Stats;
+pub use options::Options;
 pub use stream::MergeStream;
 
-use crate::driver::Arrays;
 use crate::keys::{Bytes, CStrings, RawKey, RawSlice};
-use crate::platform::Shared;
+use crate::platform::SharedSlice;
+use crate::ps5::Arrays;
 use method::Request;
 
 /// Sorts `items` by their bytes, on all the CPUs that the process may use.
@@ -155,14 +152,14 @@ fn arrays<'a, 'o: 'a, T>(
     }
     let (lcp, groups) =
         (output(lcp, items.len())?, output(options.group_starts.take(), items.len())?);
-    Ok(Arrays { items: Shared::new(items), lcp, groups })
+    Ok(Arrays { items: SharedSlice::new(items), lcp, groups })
 }
 
 /// An optional output, which must have `len` elements.
 #[inline]
-fn output<V>(array: Option<&mut [V]>, len: usize) -> Result<Shared<'_, V>, Error> {
+fn output<V>(array: Option<&mut [V]>, len: usize) -> Result<SharedSlice<'_, V>, Error> {
     match array {
         Some(array) if array.len() != len => Err(Error::Length),
-        _ => Ok(Shared::new(array.unwrap_or_default())),
+        _ => Ok(SharedSlice::new(array.unwrap_or_default())),
     }
 }

@@ -4,34 +4,13 @@ use core::alloc::GlobalAlloc;
 use core::mem::MaybeUninit;
 use core::ops::ControlFlow;
 
-use super::watch::Progress;
-use crate::driver::{Tuning, Wanted};
+use super::watch::Callback;
+use crate::arch::Kernels;
 use crate::keys::Loader;
-use crate::platform::arch::Kernels;
-use crate::{Origin, Threads};
-
-/// A sorting method. All give the same order; [`Auto`](Self::Auto) is meant to be the fastest.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// Sample sort in place, which adapts each step to its sample.
-    #[default]
-    Auto,
-    /// The paper's pS⁵, with interleaved descents and one equality test at the leaf.
-    S5Unroll,
-    /// The paper's pS⁵, with an equality test at each node.
-    S5Equal,
-    /// Parallel caching multikey quicksort.
-    MkqsCached,
-    /// Parallel MSD radix sort, a byte at a time.
-    Radix8,
-    /// Parallel MSD radix sort that takes two bytes at a time from the largest sets.
-    Radix16,
-    /// Plain multikey quicksort, on the calling thread and with no workspace.
-    Mkqs,
-    /// Trie sample sort, whose splitters are as long as it takes to tell them apart.
-    Trie,
-}
+use crate::merge::Origin;
+use crate::parallel::Threads;
+use crate::ps5::{Tuning, Wanted};
+use crate::types::Algorithm;
 
 /// How to sort.
 ///
@@ -61,7 +40,7 @@ pub struct Options<'a> {
     pub(crate) workspace: Option<&'a mut [MaybeUninit<u8>]>,
     pub(crate) allocator: Option<&'a dyn GlobalAlloc>,
     pub(crate) pool: Option<&'a dyn Threads>,
-    pub(crate) progress: Option<Progress<'a>>,
+    pub(crate) progress: Option<Callback<'a>>,
     pub(crate) tuning: &'a Tuning,
 }
 
@@ -220,7 +199,7 @@ impl<'a> Options<'a> {
     /// assert_eq!(result, Err(Error::Cancelled));
     /// ```
     pub const fn progress(mut self, progress: &'a mut dyn FnMut(f64) -> ControlFlow<()>) -> Self {
-        self.progress = Some(Progress::new(progress));
+        self.progress = Some(Callback::new(progress));
         self
     }
 

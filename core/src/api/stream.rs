@@ -5,10 +5,10 @@ use core::ptr;
 
 use super::merge::check_options;
 use super::{Error, Options};
-use crate::keys::Block;
+use crate::merge::Block;
+use crate::merge::{LoserTree, Origin, key_at};
+use crate::parallel::{Progress, SharedProgress};
 use crate::platform::{Allocation, Arena, own_allocator};
-use crate::steps::crew::{Control, Pulse};
-use crate::steps::merge::{Origin, Tree, key_at};
 
 /// A merge of runs that are too large for memory. The caller does the I/O: it feeds a block of a
 /// run whenever the stream is [`hungry`](Self::hungry) for one, and drains results in between.
@@ -33,7 +33,7 @@ use crate::steps::merge::{Origin, Tree, key_at};
 /// # Ok::<(), pss_core::Error>(())
 /// ```
 pub struct MergeStream<'a, B> {
-    tree: Tree<'a>,
+    tree: LoserTree<'a>,
     /// The present block of each run. These are dropped by hand.
     blocks: &'a mut [Option<B>],
     /// The runs that have had their first block.
@@ -46,18 +46,18 @@ pub struct MergeStream<'a, B> {
     _allocation: Option<Allocation<'a>>,
 }
 
-fn carve<'a, B>(
+fn lay_out<'a, B>(
     arena: &mut Arena<'a>,
     runs: usize,
     descending: bool,
-) -> (Tree<'a>, &'a mut [Option<B>]) {
-    (Tree::carve(arena, runs, descending), arena.build(runs, |_| None))
+) -> (LoserTree<'a>, &'a mut [Option<B>]) {
+    (LoserTree::new_in(arena, runs, descending), arena.build(runs, |_| None))
 }
 
 impl<'a, B: Block> MergeStream<'a, B> {
     /// The bytes that a stream of `runs` runs needs.
     pub fn workspace_size(runs: usize) -> usize {
-        Arena::measure(|arena| _ = carve::<B>(arena, runs, false))
+        Arena::measure(|arena| _ = lay_out::<B>(arena, runs, false))
     }
 
     /// A stream that works on the calling thread. It honours descending order, and the options
@@ -86,7 +86,7 @@ impl<'a, B: Block> MergeStream<'a, B> {
             }
         };
         let (mut tree, blocks) =
-            carve(&mut Arena::new(memory.ok_or(Error::NoMemory)?), runs, options.descending);
+            lay_out(&mut Arena::new(memory.ok_or(Error::NoMemory)?), runs, options.descending);
         tree.reset(runs);
         Ok(Self { tree, blocks, entered: 0, starved: None, next_lcp: 0, _allocation: allocation })
     }
@@ -109,14 +109,14 @@ impl<'a, B: Block> MergeStream<'a, B> {
     pub fn feed(&mut self, block: Option<B>) -> Result<Option<B>, Error> {
         let run = self.hungry().ok_or(Error::NotHungry)?;
         let (previous, control) =
-            (mem::replace(&mut self.blocks[run], block), Control::new(0, false));
-        let (count, pulse) = (self.blocks[run].count(), &mut Pulse::new(&control, None));
+            (mem::replace(&mut self.blocks[run], block), SharedProgress::new(0, false));
+        let (count, progress) = (self.blocks[run].count(), &mut Progress::new(&control, None));
         if self.starved.take().is_some() {
             let last = previous.key(previous.count() - 1);
-            self.tree.resume(self.blocks, (count > 0).then_some(last), pulse);
+            self.tree.resume(self.blocks, (count > 0).then_some(last), progress);
             self.next_lcp = self.lcp_of_winner(last);
         } else {
-            self.tree.enter(self.blocks, run, (0, count), pulse);
+            self.tree.enter(self.blocks, run, (0, count), progress);
             self.entered += 1;
         }
         Ok(previous)
@@ -142,8 +142,8 @@ impl<'a, B: Block> MergeStream<'a, B> {
             return Err(Error::Length);
         }
         self.tree.fault.take().map_or(Ok(()), Err)?;
-        let (lcp, control) = (lcp.unwrap_or_default(), Control::new(0, false));
-        let pulse = &mut Pulse::new(&control, None);
+        let (lcp, control) = (lcp.unwrap_or_default(), SharedProgress::new(0, false));
+        let progress = &mut Progress::new(&control, None);
         let mut count = 0;
         // A fault stops the loop with a key still to come, so that a later call reports it.
         while count < origins.len() && self.hungry().is_none() && self.tree.fault.is_none() {
@@ -151,7 +151,7 @@ impl<'a, B: Block> MergeStream<'a, B> {
             origins[count] = origin;
             lcp.get_mut(count).into_iter().for_each(|entry| *entry = self.next_lcp);
             count += 1;
-            match self.tree.advance(self.blocks, pulse) {
+            match self.tree.advance(self.blocks, progress) {
                 true => self.next_lcp = self.lcp_of_winner(self.key(origin)),
                 false => self.starved = Some(origin.run),
             }

@@ -3,14 +3,14 @@
 use core::ops::ControlFlow;
 use core::ptr::NonNull;
 
-use crate::steps::crew::{Control, Pulse};
+use crate::parallel::{Progress, SharedProgress};
 
 type Function<'a> = dyn FnMut(f64) -> ControlFlow<()> + 'a;
 
 /// A `&'a mut Function<'a>` whose lifetime can shrink, so that options can borrow more later on.
-pub(crate) struct Progress<'a>(NonNull<Function<'a>>);
+pub(crate) struct Callback<'a>(NonNull<Function<'a>>);
 
-impl<'a> Progress<'a> {
+impl<'a> Callback<'a> {
     pub(super) const fn new(function: &'a mut Function<'a>) -> Self {
         // SAFETY: a reference is not null.
         Self(unsafe { NonNull::new_unchecked(function) })
@@ -22,23 +22,23 @@ impl<'a> Progress<'a> {
     }
 }
 
-/// Runs `sort`, of `count` items, with the calling thread's pulse.
+/// Runs `sort`, of `count` items, with the calling thread's progress.
 ///
-/// The pulse also beats while items are in transit, where a panic would lose them. So a panic in
+/// The progress also beats while items are in transit, where a panic would lose them. So a panic in
 /// `progress` stops the sort, and goes on when the sort has ended.
 #[inline]
 pub(super) fn watch<R>(
     count: usize,
-    progress: Option<Progress>,
-    sort: impl FnOnce(&mut Pulse) -> R,
+    callback: Option<Callback>,
+    sort: impl FnOnce(&mut Progress) -> R,
 ) -> R {
-    let control = Control::new(count, progress.is_some());
+    let control = SharedProgress::new(count, callback.is_some());
     let mut panic = None;
-    let mut shielded = progress.map(|mut progress| {
+    let mut shielded = callback.map(|mut progress| {
         let panic = &mut panic;
         move |done| shield(panic, || progress.stops(done))
     });
-    let result = sort(&mut Pulse::new(&control, shielded.as_mut().map(|report| report as _)));
+    let result = sort(&mut Progress::new(&control, shielded.as_mut().map(|report| report as _)));
     resume(panic);
     result
 }

@@ -3,7 +3,7 @@
 use core::ffi::c_void;
 
 use super::{Code, Keys, Loader};
-use crate::Error;
+use crate::types::Error;
 
 /// The keys of items that are `AsRef<[u8]>`. Every access is checked against the slice that the
 /// item gives at that moment, so an item that changes its answer is misplaced but does no harm.

@@ -7,8 +7,8 @@ use core::slice;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{At, Code, Hinted, Keys, Pocket, REACH, WORD, ahead, each_word};
-use crate::Error;
-use crate::platform::prefetch;
+use crate::arch::prefetch;
+use crate::types::Error;
 
 /// Words that are loaded together. More hide the latency of each byte, until registers run out.
 const LANES: usize = 8;
@@ -28,7 +28,7 @@ pub(crate) struct CStrings {
     /// The start of 4 GiB that are likely to hold all strings. If they do, the low half of an address
     /// implies the high half, which then is a pocket.
     base: u64,
-    /// Whether a string lies elsewhere. Relaxed: the crew orders all checks before the sort.
+    /// Whether a string lies elsewhere. Relaxed: the executor orders all checks before the sort.
     scattered: AtomicBool,
 }
 

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use crate::Error;
+use crate::types::Error;
 
 /// A column of byte strings, some of which may be null. [`argsort`](crate::argsort) sorts its rows.
 ///

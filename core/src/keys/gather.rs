@@ -3,7 +3,7 @@
 use core::mem::MaybeUninit;
 
 use super::{Keys, Loads, WORD, Way, Window};
-use crate::platform::prefetch;
+use crate::arch::prefetch;
 
 /// How far ahead a loop over strings prefetches. It must cover a miss in both the cache and the
 /// TLB; too far, and lines are evicted before they are used.

@@ -1,8 +1,8 @@
 //! Loads the words of strings whose length is known, and reads no byte outside the slice it is given.
 
 use super::Code;
-use crate::platform::arch::{Kernels, MaskedLoads, select};
-use crate::platform::prefetch;
+use crate::arch::prefetch;
+use crate::arch::{Kernels, MaskedLoads, select};
 
 /// The way that this CPU loads the word of a string of known length.
 #[derive(Clone, Copy)]

@@ -11,7 +11,6 @@ mod numbered;
 mod parting;
 mod pocket;
 mod rows;
-mod runs;
 mod window;
 
 pub use bytes::RawSlice;
@@ -27,12 +26,11 @@ pub(crate) use numbered::{Numbered, NumberedItem};
 pub(crate) use parting::{sight, words_past_prefix};
 pub(crate) use pocket::{Hinted, Pocket};
 pub(crate) use rows::{Rows, Selection};
-pub use runs::{Block, Run};
 pub(crate) use window::{Loads, REACH, Stepwise, TwoWords, WINDOW, Way, Window, masked};
 
 use core::cmp::Ordering;
 
-use crate::Error;
+use crate::types::Error;
 
 /// A window's worth of bytes, and the length of the string that starts with them.
 pub(crate) type Padded<'a> = (&'a [u8; REACH], usize);

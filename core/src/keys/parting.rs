@@ -4,8 +4,8 @@ use core::mem::MaybeUninit;
 
 use super::loader::two_words_by_their_ends;
 use super::{Keys, WORD};
-use crate::platform::Stack;
-use crate::platform::arch::MOST_ROWS;
+use crate::arch::MOST_ROWS;
+use crate::platform::FixedVec;
 
 /// The bytes that are compared at once, and the most that two words depend on.
 const CHUNK: usize = 2 * WORD;
@@ -35,7 +35,7 @@ pub(crate) fn words_past_prefix<K: Keys>(
     mut keep: impl FnMut(usize, [u64; 2]),
 ) -> usize {
     let mut slots = [MaybeUninit::uninit(); MOST_ROWS];
-    let (mut strings, mut shortest) = (Stack::new(&mut slots), sight);
+    let (mut strings, mut shortest) = (FixedVec::new(&mut slots), sight);
     for item in items {
         let string = keys.bytes(item, depth, sight);
         shortest = shortest.min(string.len());

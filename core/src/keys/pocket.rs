@@ -4,7 +4,7 @@ use core::mem::MaybeUninit;
 
 use super::CPointer;
 
-/// Room for a [hint](crate::steps::hints) in each item.
+/// Room for a [hint](crate::hints) in each item.
 ///
 /// An item that holds a hint may be moved, but must not be given to its keys or to the caller.
 pub(crate) trait Pocket<T>: Sync {

@@ -5,7 +5,7 @@
 
 use super::loader::{padded_word, two_words, two_words_by_their_ends};
 use super::{Code, Keys, Padded, TIE, WORD};
-use crate::platform::arch::{HALF, Kernels, Layout, MaskedLoads, Picks, Shuffles};
+use crate::arch::{HALF, Kernels, Layout, MaskedLoads, Picks, Shuffles};
 
 /// The words in a window: as many as one load gives.
 pub(crate) const WINDOW: usize = 4;
@@ -220,9 +220,9 @@ mod tests {
     use std::vec::Vec;
 
     use super::{REACH, Stepwise, TwoWords, WINDOW, Way};
+    use crate::arch::Kernels;
     use crate::keys::c_strings::CPointer;
     use crate::keys::{Bytes, CStrings, Keys, Loader, Offsets, Rows, Selection};
-    use crate::platform::arch::Kernels;
 
     fn check<K: Keys>(keys: &K, item: &K::Item, len: usize) {
         let best = Kernels::best();

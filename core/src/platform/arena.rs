@@ -1,9 +1,9 @@
-//! Carves typed arrays out of one block of memory.
+//! Cuts typed arrays from one block of memory.
 
 use core::mem::{self, MaybeUninit};
 use core::slice;
 
-use super::{Shared, Stack};
+use super::{FixedVec, SharedSlice};
 
 /// Every array starts on its own pair of cache lines, so that two threads never share one.
 const ALIGN: usize = 128;
@@ -22,10 +22,10 @@ impl<'w> Arena<'w> {
         Self { rest: Some(block), asked: 0 }
     }
 
-    /// The size of a block, at any address, that satisfies `carve`; `usize::MAX` on overflow.
-    pub(crate) fn measure(carve: impl FnOnce(&mut Arena<'w>)) -> usize {
+    /// The size of a block, at any address, that satisfies `lay_out`; `usize::MAX` on overflow.
+    pub(crate) fn measure(lay_out: impl FnOnce(&mut Arena<'w>)) -> usize {
         let mut arena = Self { rest: None, asked: ALIGN };
-        carve(&mut arena);
+        lay_out(&mut arena);
         arena.asked
     }
 
@@ -49,15 +49,15 @@ impl<'w> Arena<'w> {
         unsafe { slice::from_raw_parts_mut(array.as_mut_ptr().cast(), len) }
     }
 
-    pub(crate) fn stack<T: Copy>(&mut self, capacity: usize) -> Stack<'w, T> {
-        Stack::new(self.uninit(capacity))
+    pub(crate) fn vec<T: Copy>(&mut self, capacity: usize) -> FixedVec<'w, T> {
+        FixedVec::new(self.uninit(capacity))
     }
 
-    pub(crate) fn shared<T>(&mut self, len: usize) -> Shared<'w, T> {
-        Shared::uninit(self.uninit(len))
+    pub(crate) fn shared<T>(&mut self, len: usize) -> SharedSlice<'w, T> {
+        SharedSlice::uninit(self.uninit(len))
     }
 
-    /// An array of what `make` returns. `make` may carve too. The values are never dropped.
+    /// An array of what `make` returns. `make` may take arrays too. The values are never dropped.
     pub(crate) fn build<T>(
         &mut self,
         len: usize,
@@ -85,16 +85,16 @@ mod tests {
     #[repr(align(512))]
     struct Wide(u8);
 
-    fn carve<'w>(arena: &mut Arena<'w>) -> (&'w mut [&'w mut [u16]], &'w mut [Wide]) {
+    fn arrays<'w>(arena: &mut Arena<'w>) -> (&'w mut [&'w mut [u16]], &'w mut [Wide]) {
         (arena.build(3, |arena| arena.build(65, |_| 7)), arena.build(2, |_| Wide(9)))
     }
 
     #[test]
     fn the_measured_size_suffices_at_every_address() {
-        let size = Arena::measure(|arena| _ = carve(arena));
+        let size = Arena::measure(|arena| _ = arrays(arena));
         let mut block = vec![MaybeUninit::uninit(); size + 512];
         for offset in 0..512 {
-            let (rows, wide) = carve(&mut Arena::new(&mut block[offset..offset + size]));
+            let (rows, wide) = arrays(&mut Arena::new(&mut block[offset..offset + size]));
             assert!(rows.len() == 3 && rows.iter().all(|row| **row == [7; 65]));
             assert!(wide.as_ptr().is_aligned() && wide[1].0 == 9);
         }

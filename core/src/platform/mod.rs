@@ -1,21 +1,18 @@
-//! What the machine offers: raw memory, prefetching, CPU features and vector kernels.
+//! What the machine offers: memory, CPUs and signals.
 
-pub(crate) mod arch;
 mod arena;
 pub(crate) mod cpus;
+mod fixed_vec;
 mod memory;
-mod prefetch;
 pub mod probe;
-mod shared;
-mod stack;
+mod shared_slice;
 #[cfg(any(target_os = "linux", all(unix, feature = "std")))]
 pub(crate) mod unix;
 
 pub(crate) use arena::Arena;
+pub(crate) use fixed_vec::FixedVec;
 pub(crate) use memory::{Allocation, own_allocator};
-pub(crate) use prefetch::{prefetch, prefetch_all, prefetch_store};
-pub(crate) use shared::Shared;
-pub(crate) use stack::Stack;
+pub(crate) use shared_slice::SharedSlice;
 
 /// Runs a closure when dropped, also by a panic.
 pub(crate) struct Finally<F: FnMut()>(pub(crate) F);

@@ -5,7 +5,7 @@ use std::vec;
 use std::vec::Vec;
 
 use super::{ALGORITHMS, Case, Setup, TINY, patterns, random};
-use crate::driver::Tuning;
+use crate::tuning::Tuning;
 use crate::{Algorithm, Error, Options};
 
 fn check_everywhere(case: &Case) {

@@ -9,12 +9,12 @@ use std::vec::Vec;
 use fastrand::Rng;
 
 use super::{Case, Setup, Strings, TINY, any_kernels, patterns, random};
-use crate::driver::Tuning;
+use crate::arch::Kernels;
 use crate::keys::{CPointer, CStrings, Keys};
+use crate::parallel::{Progress, SharedProgress};
 use crate::platform::Arena;
-use crate::platform::arch::Kernels;
-use crate::steps::classify::{Descent, Shape, TrieMemory};
-use crate::steps::crew::{Control, Pulse};
+use crate::ps5::classify::{Descent, Shape, TrieMemory};
+use crate::tuning::Tuning;
 use crate::{Algorithm, Error};
 
 const COUNT: usize = 20_000;
@@ -66,9 +66,9 @@ fn hint_width(strings: &Strings) -> Option<usize> {
         relative: false,
         words: &[],
     };
-    let (mut block, control) = (Box::new_uninit_slice(1 << 17), Control::new(0, false));
-    let mut memory = TrieMemory::carve(&mut Arena::new(&mut block), &shape, 100);
-    let trie = memory.build(&keys, &items, shape, &mut Pulse::new(&control, None)).unwrap();
+    let (mut block, control) = (Box::new_uninit_slice(1 << 17), SharedProgress::new(0, false));
+    let mut memory = TrieMemory::new_in(&mut Arena::new(&mut block), &shape, 100);
+    let trie = memory.build(&keys, &items, shape, &mut Progress::new(&control, None)).unwrap();
     trie.hints(0).map(|(format, _)| format.width())
 }
 

@@ -8,10 +8,10 @@ use std::boxed::Box;
 use std::panic::{self, AssertUnwindSafe};
 
 use super::{ALGORITHMS, Case, Setup, TINY, patterns, random};
-use crate::driver::Tuning;
+use crate::arch::Kernels;
+use crate::cached_mkqs::CachedSorter;
 use crate::platform::Arena;
-use crate::platform::arch::Kernels;
-use crate::steps::cached::CachedSorter;
+use crate::tuning::Tuning;
 use crate::{Algorithm, Error, Options, Threads};
 
 #[test]
@@ -122,7 +122,7 @@ fn a_set_above_the_in_cache_limit_is_split_first() {
 #[cfg(target_pointer_width = "64")]
 #[should_panic = "item numbers"]
 fn a_threshold_too_large_for_item_numbers_is_caught() {
-    Arena::measure(|arena| _ = CachedSorter::<u8>::carve(arena, (1 << 32, 0), Kernels::PORTABLE));
+    Arena::measure(|arena| _ = CachedSorter::<u8>::new_in(arena, (1 << 32, 0), Kernels::PORTABLE));
 }
 
 #[test]

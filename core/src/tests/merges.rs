@@ -6,8 +6,8 @@ use std::{format, vec};
 use fastrand::Rng;
 
 use super::{Setup, Strings, TINY, patterns, random};
-use crate::steps::crew::{Control, Pulse};
-use crate::steps::merge::split;
+use crate::merge::split;
+use crate::parallel::{Progress, SharedProgress};
 use crate::{Algorithm, Error, MergeStream, Options, Origin, Run};
 
 fn lcp_of(keys: &[&[u8]]) -> Vec<usize> {
@@ -187,18 +187,19 @@ fn faults_that_show_are_named() {
 
 #[test]
 fn cuts_are_balanced_for_uneven_runs_and_equal_keys() {
-    let (mut rng, control) = (random(), Control::new(0, false));
+    let (mut rng, control) = (random(), SharedProgress::new(0, false));
     for (_, pattern) in patterns::ALL {
         let strings = pattern(&mut rng, 3000);
         let input = Input::new(&strings, 20, &mut rng);
         for rank in [1, 750, 1500, 2999] {
-            let (mut cut, mut scratch, pulse) = ([0; 20], [0; 40], &mut Pulse::new(&control, None));
+            let (mut cut, mut scratch, progress) =
+                ([0; 20], [0; 40], &mut Progress::new(&control, None));
             split::find(
                 &input.runs(),
                 (rank, 20),
                 input.descending,
                 (&mut cut, &mut scratch),
-                pulse,
+                progress,
             )
             .unwrap();
             let found = cut.iter().sum::<usize>();

@@ -16,8 +16,8 @@ use std::format;
 use std::string::String;
 use std::vec::Vec;
 
-use crate::driver::Tuning;
-use crate::platform::arch::Kernels;
+use crate::arch::Kernels;
+use crate::tuning::Tuning;
 use crate::{Algorithm, Options, Stats};
 
 pub(crate) const ALGORITHMS: [Algorithm; 8] = [

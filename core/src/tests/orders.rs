@@ -7,7 +7,7 @@ use std::{format, vec};
 use fastrand::Rng;
 
 use super::{ALGORITHMS, Setup, Strings, TINY, any_kernels, patterns, random};
-use crate::driver::Tuning;
+use crate::tuning::Tuning;
 use crate::{Algorithm, Column, Error, Offsets, Options};
 
 #[derive(Clone, Copy, Debug)]

@@ -9,7 +9,7 @@ use std::{boxed::Box, vec};
 
 use super::{ALGORITHMS, Case, Setup, TINY, patterns, random};
 use crate::api::sort_plain;
-use crate::driver::Tuning;
+use crate::tuning::Tuning;
 use crate::{Algorithm, Error, Options};
 
 fn check<T: AsRef<[u8]> + Ord + Clone + Send + Sync>(items: &[T]) {

@@ -6,10 +6,11 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{ALGORITHMS, Case, Setup, TINY, any_kernels, patterns, random, seed};
-use crate::driver::Tuning;
-use crate::platform::arch::{GROUP, Kernels};
-use crate::steps::classify::BATCH;
-use crate::steps::{few, insertion};
+use crate::arch::{GROUP, Kernels};
+use crate::ps5::classify::BATCH;
+use crate::small_sort::few;
+use crate::small_sort::insertion;
+use crate::tuning::Tuning;
 use crate::{Algorithm, Stats};
 
 const THREADS: [usize; 5] = [1, 2, 3, 8, 64];

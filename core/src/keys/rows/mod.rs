@@ -19,7 +19,7 @@ mod pack;
 
 use super::loader::padded_word;
 use super::{At, Code, Column, Keys, Loader, Padded, Ranked, WORD, each_word, gather_counted};
-use crate::Error;
+use crate::types::Error;
 
 #[derive(Clone, Copy)]
 struct Field {

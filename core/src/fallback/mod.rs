@@ -1,0 +1,4 @@
+//! The sorts that need no memory.
+
+pub(crate) mod mkqs;
+pub(crate) mod rotations;

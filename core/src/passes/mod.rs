@@ -1,0 +1,4 @@
+//! Linear passes around a sort.
+
+pub(crate) mod presorted;
+pub(crate) mod select;
