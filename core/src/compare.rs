@@ -2,66 +2,52 @@
 
 use core::cmp::Ordering;
 
-use crate::keys::{Keys, after_equal, common_prefix};
+use crate::keys::{Keys, Order, Suffix, common_prefix};
 use crate::parallel::{Progress, Stopped};
 
-/// Bytes compared between two beats: some tens of microseconds.
+/// Bytes compared between two reports of progress: some tens of microseconds.
 const PIECE: usize = 1 << 20;
 
-/// The length of the common prefix of two strings that share `depth` bytes.
-pub(crate) fn lcp<K: Keys>(
-    keys: &K,
-    pair: [&K::Item; 2],
-    mut depth: usize,
+/// Two strings from where they first differ, or end.
+pub(crate) fn skip_common_prefix<'a, K: Keys>(
+    mut pair: [Suffix<'a, K>; 2],
     progress: &mut Progress,
-) -> Result<usize, Stopped> {
+) -> Result<[Suffix<'a, K>; 2], Stopped> {
     loop {
-        let more = common_prefix(keys, pair, depth, PIECE);
-        depth += more;
-        progress.scanned(more)?;
-        if more < PIECE {
-            return Ok(depth);
+        let shared = common_prefix(pair[0], pair[1], PIECE);
+        // SAFETY: both strings have the bytes that they share.
+        pair = pair.map(|string| unsafe { string.skip(shared) });
+        progress.scanned(shared)?;
+        if shared < PIECE {
+            return Ok(pair);
         }
     }
 }
 
-/// The order of two items whose strings share `depth` bytes. For stable keys, no two are equal.
+/// The order of two strings, to the end of the field that they are in.
 #[inline(always)]
-pub(crate) fn order<K: Keys>(
-    keys: &K,
-    [a, b]: [&K::Item; 2],
-    depth: usize,
-    progress: &mut Progress,
-) -> Result<Ordering, Stopped> {
-    let order = strings(keys, [a, b], depth, progress)?;
-    Ok(after_equal::<K>(depth).map_or(order, |tie| order.then_with(|| keys.compare(a, b, tie))))
-}
-
-/// The order of two items that both have `word` at `depth`.
-#[inline(always)]
-pub(crate) fn after_word<K: Keys>(
-    keys: &K,
-    [a, b]: [&K::Item; 2],
-    (word, depth): (u64, usize),
-    progress: &mut Progress,
-) -> Result<Ordering, Stopped> {
-    match K::CODE.ends(word) {
-        true => Ok(after_equal::<K>(depth).map_or(Ordering::Equal, |tie| keys.compare(a, b, tie))),
-        false => order(keys, [a, b], depth + K::CODE.width(), progress),
-    }
-}
-
-/// The order of two strings that share `depth` bytes.
-#[inline(always)]
-pub(crate) fn strings<K: Keys>(
-    keys: &K,
-    [a, b]: [&K::Item; 2],
-    mut depth: usize,
+pub(crate) fn field<K: Keys>(
+    [a, b]: [Suffix<K>; 2],
     progress: &mut Progress,
 ) -> Result<Ordering, Stopped> {
     // One call of `strcmp` is twice as fast, but says nothing of how long it took.
-    if progress.is_watched() {
-        depth = lcp(keys, [a, b], depth, progress)?;
+    if a.order() == Order::Binary && !progress.is_cancellable() {
+        return Ok(a.compare_binary(b));
     }
-    Ok(keys.compare(a, b, depth))
+    let [a, b] = skip_common_prefix([a, b], progress)?;
+    Ok(a.split_first().0.cmp(&b.split_first().0))
+}
+
+/// The order of two keys, through all their remaining fields.
+#[inline(always)]
+pub(crate) fn keys<K: Keys>(
+    mut pair: [Suffix<K>; 2],
+    progress: &mut Progress,
+) -> Result<Ordering, Stopped> {
+    loop {
+        match (field(pair, progress)?, pair.map(Suffix::next_field)) {
+            (Ordering::Equal, [Some(a), Some(b)]) => pair = [a, b],
+            (order, _) => return Ok(order),
+        }
+    }
 }

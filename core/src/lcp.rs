@@ -1,14 +1,14 @@
-//! The LCP array, filled from what the sort learns.
+//! The LCP array, which gives the longest common prefix of each result and the one before it.
 //!
-//! Where a step has the words of two neighbours, it writes their exact value. Where it only
-//! knows that it has parted them, as at the edge of a bucket, it writes the depth so far and
-//! marks the entry open. Once the neighbours are known, `close` compares them from that depth on.
+//! It is filled from what the sort learns anyway. Where a step has the words of two neighbours, it writes
+//! their exact value. Where it only knows that it has parted them, as at the edge of a bucket, it writes the
+//! depth so far and marks the entry *open*. In the end, `close` compares such neighbours from that depth on.
 
 use core::ops::Range;
 
-use crate::compare;
-use crate::keys::{Code, Keys, TIE, WORD};
-use crate::parallel::{Progress, Stopped};
+use crate::compare::skip_common_prefix;
+use crate::keys::{Encoding, Keys, Position, Set, WORD, load_words};
+use crate::parallel::{Executor, Progress, Stopped};
 
 /// Marks a lower bound. No string is long enough to need this bit.
 const OPEN: usize = 1 << (usize::BITS - 1);
@@ -17,128 +17,139 @@ const OPEN: usize = 1 << (usize::BITS - 1);
 const BATCH: usize = 128;
 
 /// The entries of one set, or none if the caller wants none. Entry 0 belongs to whoever made the
-/// set; sorting the set writes all the others. What is learnt beyond depth [`TIE`] concerns no
-/// string, and is ignored.
-pub(crate) struct Lcp<'a>(pub(crate) &'a mut [usize]);
+/// set; sorting the set writes all the others. They concern the first field of the keys, so what is
+/// learnt in a later one is ignored.
+pub(crate) struct LcpArray<'a>(pub(crate) &'a mut [usize]);
 
-impl Lcp<'_> {
+impl LcpArray<'_> {
     #[inline(always)]
     pub(crate) fn is_wanted(&self) -> bool {
         !self.0.is_empty()
     }
 
-    pub(crate) fn part(&mut self, range: Range<usize>) -> Lcp<'_> {
-        Lcp(self.0.get_mut(range).unwrap_or_default())
+    pub(crate) fn part(&mut self, range: Range<usize>) -> LcpArray<'_> {
+        LcpArray(self.0.get_mut(range).unwrap_or_default())
     }
 
-    /// Results `index - 1` and `index` will share exactly `len` bytes.
+    pub(crate) fn reborrow(&mut self) -> LcpArray<'_> {
+        LcpArray(self.0)
+    }
+
     #[inline(always)]
-    pub(crate) fn exact(&mut self, index: usize, len: usize) {
-        if let Some(entry) = self.0.get_mut(index).filter(|_| len & !OPEN < TIE) {
-            *entry = len;
+    fn write(&mut self, range: Range<usize>, position: Position, mark: usize) {
+        if let Some(entries) = self.0.get_mut(range).filter(|_| position.is_in_first_field()) {
+            entries.fill(position.depth() | mark);
         }
     }
 
-    /// Results `index - 1` and `index` will share at least `depth` bytes.
+    /// Results `index - 1` and `index` will differ or end at `position`.
     #[inline(always)]
-    pub(crate) fn open(&mut self, index: usize, depth: usize) {
-        self.exact(index, depth | OPEN);
+    pub(crate) fn exact(&mut self, index: usize, position: Position) {
+        self.write(index..index + 1, position, 0);
     }
 
-    /// Opens every entry.
-    pub(crate) fn open_all(&mut self, depth: usize) {
-        if depth < TIE {
-            self.0.fill(depth | OPEN);
-        }
-    }
-
-    /// The results in `range` are equal, and `len` bytes long.
+    /// Results `index - 1` and `index` will agree at least up to `position`.
     #[inline(always)]
-    pub(crate) fn equal(&mut self, range: Range<usize>, len: usize) {
-        if len < TIE {
-            self.0.get_mut(range.start + 1..range.end).unwrap_or_default().fill(len);
-        }
+    pub(crate) fn open(&mut self, index: usize, position: Position) {
+        self.write(index..index + 1, position, OPEN);
     }
 
-    /// Results `index - 1` and `index` will have these different words at `depth`.
+    /// The results in `range` will agree at least up to `position`.
+    pub(crate) fn open_within(&mut self, range: Range<usize>, position: Position) {
+        self.write(range.start + 1..range.end, position, OPEN);
+    }
+
+    /// The results in `range` are equal, and end at `position`.
     #[inline(always)]
-    pub(crate) fn between(&mut self, index: usize, (depth, code): (usize, Code), [a, b]: [u64; 2]) {
-        let shared = depth + code.common(a, b);
-        self.exact(index, if code == Code::Relative { shared | OPEN } else { shared });
+    pub(crate) fn equal(&mut self, range: Range<usize>, position: Position) {
+        self.write(range.start + 1..range.end, position, 0);
     }
 
-    /// Like `between`, for any words from the two results' buckets of a radix step. They part at the
-    /// same bit as the results' own. But if the first has ended before that bit, others need not.
+    /// Results `index - 1` and `index` will have these different words at `position`.
     #[inline(always)]
-    pub(crate) fn between_digits(&mut self, index: usize, at: (usize, Code), [a, b]: [u64; 2]) {
-        match at.1.covers(a) >= (a ^ b).leading_zeros() as usize / 8 && at.1 != Code::Relative {
-            true => self.between(index, at, [a, b]),
-            false => self.open(index, at.0),
-        }
+    pub(crate) fn between(
+        &mut self,
+        index: usize,
+        position: Position,
+        encoding: Encoding,
+        [a, b]: [u64; 2],
+    ) {
+        let mark = if encoding == Encoding::Relative { OPEN } else { 0 };
+        self.write(index..index + 1, position + encoding.common(a, b), mark);
     }
 
-    /// Fills every entry by comparing the sorted `items`, for a method that learns nothing.
+    /// Fills every entry by comparing the `sorted` strings, for a method that learns nothing.
     pub(crate) fn compute<K: Keys>(
         &mut self,
-        keys: &K,
-        items: &[K::Item],
+        sorted: Set<K>,
+        executor: &dyn Executor,
         progress: &mut Progress,
     ) -> Result<(), Stopped> {
-        self.open_all(0);
-        self.exact(0, 0);
-        self.close(keys, items, progress)
+        assert_eq!(sorted.position(), Position::START);
+        executor.try_chunks(progress, self.0, |_, entries, progress| {
+            entries.fill(OPEN);
+            progress.visited(entries.len() / 8)
+        })?;
+        self.exact(0, Position::START);
+        // SAFETY: every other entry has just been opened at depth 0.
+        unsafe { self.close(sorted, executor, progress) }
     }
 
-    /// Makes the open entries exact, but for entry 0. `items` are the sorted set.
-    pub(crate) fn close<K: Keys>(
+    /// Makes the open entries exact, but for entry 0.
+    ///
+    /// # Safety
+    /// The two neighbours of each open entry reach its depth. That holds after a sort has filled the array.
+    pub(crate) unsafe fn close<K: Keys>(
         &mut self,
-        keys: &K,
-        items: &[K::Item],
+        sorted: Set<K>,
+        executor: &dyn Executor,
         progress: &mut Progress,
     ) -> Result<(), Stopped> {
-        close(keys, items, self.0.get_mut(1..).unwrap_or_default(), progress)
+        let entries = self.0.get_mut(1..).unwrap_or_default();
+        executor.try_chunks(progress, entries, |first, entries, progress| {
+            for (start, entries) in (first..).step_by(BATCH).zip(entries.chunks_mut(BATCH)) {
+                let strings = sorted.part(start..start + entries.len() + 1);
+                if entries.iter().fold(0, |all, entry| all | entry) & OPEN != 0 {
+                    // SAFETY: these are the entries between `strings`, whose depths this function requires.
+                    unsafe { close_batch(strings, entries, progress) }?;
+                }
+                progress.visited(BATCH / 16)?;
+            }
+            Ok(())
+        })
     }
 }
 
-/// Makes the open ones among `entries` exact. Entry `i` lies between items `i` and `i + 1`.
-pub(crate) fn close<K: Keys>(
-    keys: &K,
-    items: &[K::Item],
+/// # Safety
+/// There is one string more than entries. If entry `i` is open, strings `i` and `i + 1` reach its depth.
+unsafe fn close_batch<K: Keys>(
+    strings: Set<K>,
     entries: &mut [usize],
     progress: &mut Progress,
 ) -> Result<(), Stopped> {
-    let (mut open, mut words) = ([0; BATCH], [0; 2 * BATCH]);
-    for (batch, entries) in entries.chunks_mut(BATCH).enumerate() {
-        let items = &items[batch * BATCH..];
-        let any = entries.iter().fold(0, |all, entry| all | entry) & OPEN != 0;
-        let count = if any { list_open(entries, &mut open) } else { 0 };
-        // The two neighbours of each open entry take turns.
-        let at = |turn: usize| {
-            let i = usize::from(open[turn / 2 % BATCH]);
-            (&items[i + turn % 2], entries[i] & !OPEN)
-        };
-        (0..2 * count).map(at).for_each(|(item, depth)| keys.prefetch(item, depth, WORD));
-        keys.words(&mut words[..2 * count], 0, at);
-        for (&i, pair) in open[..count].iter().zip(words.chunks_exact(2)) {
-            let i = usize::from(i);
-            let mut shared = (entries[i] & !OPEN) + K::CODE.common(pair[0], pair[1]);
-            if pair[0] == pair[1] && !K::CODE.ends(pair[0]) {
-                shared = compare::lcp(keys, [&items[i], &items[i + 1]], shared, progress)?;
-            }
-            entries[i] = shared;
-        }
-        progress.visited(BATCH / 16 + 2 * count)?;
-    }
-    Ok(())
-}
-
-/// Lists the indices of the open ones among up to `BATCH` entries, without a branch.
-#[inline(always)]
-fn list_open(entries: &[usize], indices: &mut [u8; BATCH]) -> usize {
-    let mut count = 0;
+    let (mut open, mut count) = ([0u8; BATCH], 0);
     for (i, &entry) in entries.iter().enumerate() {
-        indices[count % BATCH] = i as u8;
+        open[count % BATCH] = i as u8;
         count += usize::from(entry & OPEN != 0);
     }
-    count
+    // SAFETY: it is called with open entries, whose neighbours this function requires to reach their depth.
+    let neighbour =
+        |i: usize, entry: usize| unsafe { strings.get_at(i, Position::START + (entry & !OPEN)) };
+    // The two neighbours of each open entry take turns.
+    let at = |turn: usize| {
+        let i = usize::from(open[turn / 2 % BATCH]);
+        neighbour(i + turn % 2, entries[i])
+    };
+    let words = &mut [0; 2 * BATCH][..2 * count];
+    (0..2 * count).for_each(|turn| at(turn).prefetch(0, WORD));
+    load_words(words, 0, at);
+    for (i, &[a, b]) in open.into_iter().map(usize::from).zip(words.as_chunks().0) {
+        entries[i] = if a == b && !K::ENCODING.ends(a) {
+            let pair = [i, i + 1].map(|own| neighbour(own, entries[i]));
+            skip_common_prefix(pair, progress)?[0].position().depth()
+        } else {
+            (entries[i] & !OPEN) + K::ENCODING.common(a, b)
+        };
+    }
+    progress.visited(2 * count)
 }

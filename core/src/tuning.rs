@@ -1,4 +1,5 @@
-//! The numbers that trade one cost against another.
+//! The sizes at which a sort changes its method, and the sizes of its buffers. A constant that concerns
+//! only one loop stands beside that loop.
 
 use crate::types::Algorithm;
 
@@ -14,10 +15,6 @@ pub struct Tuning {
     /// The largest set that gets windows. They spare visits to the strings, but nearly double the
     /// in-cache sorter's memory, so under a limit they shrink first.
     pub windowed: usize,
-    /// A set whose words nearly all differ needs one visit to each string, and a larger set finds more
-    /// of them in each page. So such sets of a huge input may outgrow the cache, until the threads
-    /// hold one item in this many. Larger ones gained nothing on 100 million random strings.
-    pub distinct_share: usize,
     /// The size of bucket that a step aims for. Smaller buckets are sorted faster, in a nearer
     /// cache; more of them slow the distribution.
     pub bucket: usize,
@@ -52,7 +49,6 @@ impl Tuning {
         cached: 1 << 16,
         radix_cached: 256,
         windowed: 1 << 17,
-        distinct_share: 64,
         bucket: 1 << 12,
         splitters: 511,
         oversampling: 8,
@@ -68,7 +64,7 @@ impl Tuning {
     };
 
     /// The largest input that one thread sorts without any step.
-    pub(crate) fn alone(&self, algorithm: Algorithm) -> usize {
+    pub(crate) fn most_cached(&self, algorithm: Algorithm) -> usize {
         match algorithm {
             Algorithm::Radix8 | Algorithm::Radix16 => self.radix_cached.min(self.cached),
             _ => self.cached,
@@ -93,7 +89,6 @@ impl Tuning {
         Self {
             cached: halve(self.cached, 256),
             windowed: self.windowed.min(self.cached >> times >> times),
-            distinct_share: if times > 0 { usize::MAX } else { self.distinct_share },
             bucket: halve(self.bucket, 64),
             // A second step costs more than small blocks do, so the first halving keeps the splitters.
             splitters: (self.splitters >> times.saturating_sub(1)).max(self.splitters.min(15)),

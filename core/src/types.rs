@@ -29,7 +29,8 @@ pub enum Algorithm {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {
-    /// The algorithm that ran. It is a leaner one than was asked for if memory was short.
+    /// The algorithm that ran. It is a leaner one than was asked for if memory was short. A
+    /// stable sort or a merge that had no memory at all gives [`Algorithm::Mkqs`] too.
     pub algorithm: Algorithm,
     /// The threads that took part, the calling one among them.
     pub threads: usize,
@@ -49,8 +50,6 @@ pub struct Stats {
     pub jobs_shared: usize,
     /// Times that the queue was full, so that a thread kept its jobs.
     pub queue_full: usize,
-    /// Times that the in-cache sorter paused to share its work.
-    pub(crate) pauses: usize,
 }
 
 impl Stats {
@@ -62,7 +61,6 @@ impl Stats {
         self.mkqs_sorts += other.mkqs_sorts;
         self.jobs_shared += other.jobs_shared;
         self.queue_full += other.queue_full;
-        self.pauses += other.pauses;
     }
 }
 

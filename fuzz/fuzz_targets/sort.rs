@@ -62,7 +62,6 @@ impl Case {
             cached: a * (1 + j % 3),
             radix_cached: b,
             windowed: a + b,
-            distinct_share: 1 + b % 16,
             bucket: c,
             splitters: 1 + d / 4,
             oversampling: 1 + e % 5,

@@ -2,14 +2,15 @@
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::memory::with_workspace;
 use super::method::Request;
-use super::watch::watch;
-use super::{Error, Options, Stats, arrays};
-use crate::keys::{Column, Folded, Rows, Selection, Stable};
-use crate::parallel::Progress;
-use crate::passes::select;
-use crate::ps5::arrange;
+use super::options::Options;
+use super::outputs::Wanted;
+use super::sorter::{Sorter, with_sorter};
+use super::workspace::{StackRoom, Workspace};
+use crate::keys::{Column, KeyModel, NoHints, Order, Position, Rows, Selection, SetMut};
+use crate::parallel::{Progress, Stopped};
+use crate::passes::partition::partition;
+use crate::types::{Error, Stats};
 
 /// Puts the rows of `column` in order: `order[0]` becomes the number of the first, and so on.
 ///
@@ -38,7 +39,7 @@ pub fn argsort<C: Column + ?Sized>(
     if order.len() != column.rows() {
         return Err(Error::Length);
     }
-    sort_rows(column, (order, false), lcp, options)
+    sort_rows(column, order, false, lcp, options)
 }
 
 /// Like [`argsort`], for the given `rows` only. Rows with equal keys keep the order that they
@@ -65,83 +66,94 @@ pub fn argsort_rows<C: Column + ?Sized>(
     lcp: Option<&mut [usize]>,
     options: Options,
 ) -> Result<Stats, Error> {
-    sort_rows(column, (rows, true), lcp, options)
+    sort_rows(column, rows, true, lcp, options)
+}
+
+/// Like [`workspace_size`](crate::workspace_size), for an argsort of `count` rows.
+pub fn argsort_workspace_size(count: usize, options: &Options) -> usize {
+    Request::new(count, options).choose::<u64>(options.memory_limit).1
 }
 
 fn sort_rows<C: Column + ?Sized>(
     column: &C,
-    (order, given): (&mut [u64], bool),
+    order: &mut [u64],
+    given: bool,
     lcp: Option<&mut [usize]>,
     mut options: Options,
 ) -> Result<Stats, Error> {
-    let arrays = arrays(order, lcp, &mut options)?;
-    let (order, count, wanted, nulls_first) =
-        (arrays.items, arrays.items.len(), options.wanted(), options.nulls_first);
-    let selection = Selection { count, given, descending: wanted.descending };
-    let rows = Rows::new(column, selection, options.loader(), options.tuning.item_bits)?;
-    let keys = Stable(Folded { keys: rows, folds: options.ignore_ascii_case });
-    let (rows, kernels) = (&keys.0.keys, options.kernels());
-
+    let (count, nulls_first, kernels) = (order.len(), options.nulls_first, options.kernels());
+    let mut wanted = Wanted::new(count, lcp, &mut options)?;
+    let source = Rows::new(
+        column,
+        Selection { count, given, descending: wanted.descending },
+        options.tuning.item_bits,
+    )?;
+    let keys = KeyModel { source, orders: options.order(), hints: None };
     let check_given = |&row: &u64| match usize::try_from(row) {
         Ok(row) if row < column.rows() => column.check(row..row + 1),
         _ => Err(Error::RowOutOfRange),
     };
-    let choose_nulls = |items: &[u64], len: usize, _: &mut Progress| {
-        let in_front = |i: usize| column.key(rows.row(items[i])).is_none() == nulls_first;
-        Ok((0..len).fold(0, |chosen, i| chosen | u64::from(in_front(i)) << i))
-    };
-    let request = Request::new(count, &options);
-    watch(count, options.progress.take(), |progress| {
-        with_workspace(
-            &mut options,
-            |limit| request.choose::<u64>(limit),
-            |method, workspace| {
-                // SAFETY: the arrays are this call's. In each parallel pass, an index has one part.
-                request.run(
-                    &keys,
-                    arrays,
-                    (method, workspace),
-                    progress,
-                    &mut |engine, progress| unsafe {
-                        engine.executor().check(progress, count, |piece| match given {
-                            true => order.read(piece).iter().try_for_each(check_given),
-                            false => kernels.vectorised(|| column.check(piece)),
-                        })?;
 
-                        // Relaxed: the executor orders its parts before the last load.
-                        let has_nulls = AtomicBool::new(false);
-                        engine.executor().all_pieces(progress, count, |piece| {
-                            let items = order.write(piece.clone());
-                            if kernels.vectorised(
-                                #[inline(always)]
-                                || rows.pack(items, piece.start),
-                            ) {
-                                has_nulls.store(true, Relaxed);
-                            }
-                        });
-                        // Nulls are sorted apart, as empty keys, which leaves their ranks to order them.
-                        let mut sort = || {
-                            progress.check()?;
-                            let middle = match has_nulls.load(Relaxed) {
-                                true => select::partition(
-                                    order.write(0..count),
-                                    engine.executor(),
-                                    progress,
-                                    choose_nulls,
-                                )?,
-                                false => 0,
-                            };
-                            arrange(&keys, arrays, 0..middle, wanted, engine, progress)?;
-                            arrange(&keys, arrays, middle..count, wanted, engine, progress)
-                        };
-                        let result = sort();
-                        engine.executor().all_pieces(progress, count, |piece| {
-                            kernels.vectorised(|| rows.unpack(order.write(piece)))
-                        });
-                        Ok(result.and(progress.check())?)
-                    },
-                )
-            },
-        )
-    })
+    let (request, mut room) = (Request::new(count, &options), StackRoom::uninit());
+    let (method, mut workspace) =
+        Workspace::acquire(&mut options, &mut room, |limit| request.choose::<u64>(limit));
+    with_sorter(
+        &request,
+        (method, workspace.bytes()),
+        options.progress.take(),
+        &mut |sorter, progress| {
+            sorter.executor().check(progress, count, |piece| match given {
+                true => order[piece].iter().try_for_each(check_given),
+                false => kernels.vectorised(|| column.check(piece)),
+            })?;
+            // Relaxed: the executor orders its parts before the last load.
+            let has_nulls = AtomicBool::new(false);
+            sorter.executor().all_chunks(progress, order, |first, rows| {
+                if kernels.vectorised(
+                    #[inline(always)]
+                    || keys.source.pack(rows, first),
+                ) {
+                    has_nulls.store(true, Relaxed);
+                }
+            });
+            let nulls = has_nulls.into_inner().then_some(nulls_first);
+            // SAFETY: `pack` has made every item.
+            let result = unsafe { sort_packed(sorter, &keys, order, nulls, &mut wanted, progress) };
+            sorter.executor().all_chunks(progress, order, |_, items| {
+                kernels.vectorised(|| keys.source.unpack(items))
+            });
+            Ok(result.and(progress.check())?)
+        },
+    )
+}
+
+/// Sorts the nulls, if there are any, apart from the other rows. They have the empty key, which leaves
+/// their ranks to order them.
+///
+/// # Safety
+/// The source of the keys has packed the items.
+unsafe fn sort_packed<C: Column + ?Sized>(
+    sorter: &mut Sorter<u64>,
+    keys: &KeyModel<Rows<C>, Order, NoHints>,
+    items: &mut [u64],
+    nulls_first: Option<bool>,
+    wanted: &mut Wanted,
+    progress: &mut Progress,
+) -> Result<(), Stopped> {
+    progress.check()?;
+    let in_front = |items: &[u64], len: usize, _: &mut Progress| {
+        let is_in_front = |i: usize| Some(keys.source.is_null(items[i])) == nulls_first;
+        Ok((0..len).fold(0, |chosen, i| chosen | u64::from(is_in_front(i)) << i))
+    };
+    let middle = if nulls_first.is_some() {
+        partition(items, sorter.executor(), progress, in_front)?
+    } else {
+        0
+    };
+    for part in [0..middle, middle..items.len()] {
+        // SAFETY: packed items are valid.
+        let set = unsafe { SetMut::new(keys, &mut items[part.clone()], Position::START) };
+        sorter.sort(set, wanted.part(part), progress)?;
+    }
+    Ok(())
 }

@@ -1,18 +1,14 @@
 //! Merging runs that are in memory.
 
-use core::cmp::Ordering;
-
-use super::memory::with_workspace;
 use super::method::Request;
-use super::watch::watch;
-use super::{Algorithm, Error, Options, Stats, arrays, output};
-use crate::fallback::rotations;
-use crate::keys::{Bytes, Code, Keys, RawKey, RawSlice, lone_word};
-use crate::lcp::Lcp;
-use crate::merge::{Block, Merger, Output, Run};
-use crate::merge::{MOST_RUNS, Origin, key_at};
-use crate::parallel::{Executor, PIECE, Progress, Serial};
+use super::options::Options;
+use super::outputs::output;
+use super::workspace::{StackRoom, Workspace};
+use crate::keys::{DirectSource, RawKey, RawSlice, RawSlices, Slices};
+use crate::merge::{Block, MOST_RUNS, Merger, Output, Run, merge_in_place};
+use crate::parallel::{Executor, PIECE, Progress, Scheduler, Serial, SharedProgress};
 use crate::platform::Arena;
+use crate::types::{Algorithm, Error, Stats};
 
 /// Merges sorted `runs` into `out`. Of equal keys, those from earlier runs come first.
 ///
@@ -39,7 +35,7 @@ pub fn merge<T: AsRef<[u8]> + Copy + Send + Sync>(
     lcp: Option<&mut [usize]>,
     options: Options,
 ) -> Result<Stats, Error> {
-    merge_checked(&Bytes::new(options.loader()), runs, out, lcp, options)
+    merge_checked(Slices::NEW, runs, out, lcp, options)
 }
 
 /// Like [`merge`], for keys that are a pointer and a length.
@@ -55,12 +51,12 @@ pub unsafe fn merge_raw_slices(
     lcp: Option<&mut [usize]>,
     options: Options,
 ) -> Result<Stats, Error> {
-    // SAFETY: the caller's promise. A `RawKey` is a transparent wrapper, and `out` is only read
-    // after it has been filled from the runs.
+    // SAFETY: a `RawKey` is a transparent wrapper, of keys such as this function requires in the runs.
+    // `out` is only read after it has been filled from those.
     let (runs, out) = unsafe {
         (core::slice::from_raw_parts(runs.as_ptr().cast(), runs.len()), RawKey::cast(out))
     };
-    merge_checked(&Bytes::raw(options.loader()), runs, out, lcp, options)
+    merge_checked(RawSlices, runs, out, lcp, options)
 }
 
 /// The size of [workspace](Options::workspace) with which `runs` runs of any length are merged as
@@ -80,122 +76,68 @@ pub(super) fn check_options(runs: usize, options: &Options) -> Result<(), Error>
     if runs > MOST_RUNS { Err(Error::Count) } else { Ok(()) }
 }
 
-/// The most threads, up to `threads`, whose trees fit in `limit`, and the bytes that they need.
+fn lay_out<'w>(
+    arena: &mut Arena<'w>,
+    runs: usize,
+    threads: usize,
+    descending: bool,
+) -> (Merger<'w>, Scheduler<'w, ()>) {
+    (Merger::new_in(arena, runs, threads, descending), Scheduler::new_in(arena, threads))
+}
+
+/// The most threads, up to `threads`, whose trees fit in `limit`, and the bytes that they need. If not even
+/// one tree fits, that is 0 threads.
 fn choose(runs: usize, threads: usize, limit: usize) -> (usize, usize) {
-    let size = |threads| {
-        (threads, Arena::measure(|arena| _ = Merger::new_in(arena, runs, threads, false)))
-    };
+    let size =
+        |threads| (threads, Arena::measure(|arena| _ = lay_out(arena, runs, threads, false)));
     (1..=threads).rev().map(size).find(|&(_, size)| size <= limit).unwrap_or((0, 0))
 }
 
-fn merge_checked<T: AsRef<[u8]> + Copy + Send + Sync>(
-    keys: &Bytes<T>,
-    runs: &[Run<T>],
-    out: &mut [T],
+fn merge_checked<S: DirectSource<Item: AsRef<[u8]> + Copy>>(
+    source: S,
+    runs: &[Run<S::Item>],
+    items: &mut [S::Item],
     lcp: Option<&mut [usize]>,
     mut options: Options,
 ) -> Result<Stats, Error> {
     check_options(runs.len(), &options)?;
-    let total = out.len();
+    let (total, descending) = (items.len(), options.descending);
     if runs.iter().try_fold(0usize, |sum, run| sum.checked_add(run.count())) != Some(total) {
         return Err(Error::Length);
     }
-    let origins = output(options.origins.take(), total)?;
-    let output = Output { arrays: arrays(out, lcp, &mut options)?, origins };
-    let (request, descending) = (Request::new(total, &options), options.descending);
+    let (origins, lcp) = (output(options.origins.take(), total)?, output(lcp, total)?);
     let check = |executor: &dyn Executor, progress: &mut Progress| {
         runs.iter().map(Run::items).try_for_each(|items| match items.len() {
             0..=PIECE => {
-                keys.check(items).and(progress.visited(1 + items.len() / 8).map_err(Error::from))
+                source.check(items).and(progress.visited(1 + items.len() / 8).map_err(Error::from))
             }
-            len => executor.check(progress, len, |piece| keys.check(&items[piece])),
+            len => executor.check(progress, len, |piece| source.check(&items[piece])),
         })
     };
-    watch(total, options.progress.take(), |progress| {
-        with_workspace(
-            &mut options,
-            |limit| choose(runs.len(), request.threads, limit),
-            |threads, workspace| {
-                let stats =
-                    Stats { threads: 1, workspace_bytes: workspace.len(), ..Stats::default() };
-                if threads == 0 {
-                    check(&Serial, progress)?;
-                    return merge_without_memory(keys, runs, &output, descending, progress)
-                        .map(|()| stats);
-                }
-                let merger =
-                    Merger::new_in(&mut Arena::new(workspace), runs.len(), threads, descending);
-                let scheduler = &merger.scheduler;
-                let help = |_, progress: &mut Progress| scheduler.help(progress, |(), _| {});
-                let (result, helped) = scheduler.assemble(
-                    (request.pool, threads - 1),
-                    progress,
-                    &help,
-                    &mut |progress| {
-                        let team = scheduler.team(threads);
-                        check(&team, progress)?;
-                        merger.merge(runs, &output, &team, progress)
-                    },
-                );
-                result.map(|()| Stats { threads: 1 + helped, ..stats })
-            },
-        )
-    })
-}
 
-/// Origins as items to sort.
-struct ByOrigin<'a, B>(&'a [B]);
-
-impl<B: Block + Sync> Keys for ByOrigin<'_, B> {
-    type Item = Origin;
-
-    const CODE: Code = Code::Counted;
-
-    fn word(&self, origin: &Origin, depth: usize) -> u64 {
-        lone_word(key_at(self.0, *origin), depth)
-    }
-
-    fn bytes<'a>(&'a self, origin: &'a Origin, depth: usize, most: usize) -> &'a [u8] {
-        crate::keys::piece(key_at(self.0, *origin), depth, most)
-    }
-
-    fn prefetch(&self, _: &Origin, _: usize, _: usize) {}
-}
-
-/// The last resort: joins the runs, and sorts them stably in place. No fault in a run shows.
-fn merge_without_memory<T: AsRef<[u8]> + Copy + Send + Sync>(
-    keys: &Bytes<T>,
-    runs: &[Run<T>],
-    Output { arrays, origins }: &Output<T>,
-    descending: bool,
-    progress: &mut Progress,
-) -> Result<(), Error> {
-    let all = 0..arrays.items.len();
-    // SAFETY: the arrays are this call's.
-    let (out, lcp, origins) = unsafe {
-        (
-            arrays.items.write(all.clone()),
-            arrays.lcp.write_if_any(all.clone()),
-            origins.write_if_any(all),
-        )
-    };
-    let before = if descending { Ordering::Greater } else { Ordering::Less };
-    if origins.is_empty() {
-        out.iter_mut()
-            .zip(runs.iter().flat_map(Run::items))
-            .for_each(|(place, item)| *place = *item);
-        rotations::sort(keys, out, before, progress)?;
+    let (request, mut room) = (Request::new(total, &options), StackRoom::uninit());
+    let (threads, mut workspace) = Workspace::acquire(&mut options, &mut room, |limit| {
+        choose(runs.len(), request.threads, limit)
+    });
+    let stats = Stats { threads: 1, workspace_bytes: workspace.bytes().len(), ..Stats::default() };
+    let shared = SharedProgress::new(total, options.progress.is_some());
+    let progress = &mut Progress::new(&shared, options.progress.take());
+    let result = if threads == 0 {
+        check(&Serial, progress)
+            .and_then(|()| {
+                merge_in_place(runs, Output { items, lcp, origins }, descending, progress)
+            })
+            .map(|()| Stats { algorithm: Algorithm::Mkqs, ..stats })
     } else {
-        let of_run =
-            |run: usize| (0..runs[run].count()).map(move |position| Origin { run, position });
-        origins
-            .iter_mut()
-            .zip((0..runs.len()).flat_map(of_run))
-            .for_each(|(place, origin)| *place = origin);
-        rotations::sort(&ByOrigin(runs), origins, before, progress)?;
-        out.iter_mut()
-            .zip(origins)
-            .for_each(|(place, from)| *place = runs[from.run].items()[from.position]);
-    }
-    Ok(Lcp(lcp).compute(keys, out, progress)?)
+        let (mut merger, scheduler) =
+            lay_out(&mut Arena::new(workspace.bytes()), runs.len(), threads, descending);
+        let threads =
+            scheduler.with_threads(request.pool, threads, progress, |executor, progress| {
+                check(&executor, progress)?;
+                merger.merge(runs, Output { items, lcp, origins }, &executor, progress)
+            });
+        threads.map(|threads| Stats { threads, ..stats })
+    };
+    shared.finish();
+    result
 }

@@ -1,16 +1,14 @@
-//! Picks a method from the size of the input, the threads and the memory, and runs it.
+//! Chooses a method from the size of the input, the threads and the memory.
 
-use core::mem::MaybeUninit;
-
-use super::{Algorithm, Error, Options, Stats};
+use super::options::Options;
 use crate::arch::Kernels;
 use crate::cached_mkqs::CachedSorter;
-use crate::keys::Keys;
-use crate::parallel::{MOST_PARTS, Progress};
-use crate::parallel::{OwnThreads, Threads};
+use crate::parallel::{MOST_PARTS, OwnThreads, Threads};
 use crate::platform::{Arena, cpus};
-use crate::ps5::{self, Alone, Arrays, Plan, Script, Tuning};
-use crate::small_sort::few;
+use crate::ps5::{Plan, Ps5Memory};
+use crate::small_sort;
+use crate::tuning::Tuning;
+use crate::types::Algorithm;
 
 /// Unless told otherwise, `Auto` keeps within this many bytes a string, or `ALWAYS_ALLOWED`.
 /// Only the buffers of dozens of threads come near either.
@@ -24,7 +22,7 @@ pub(super) enum Method {
     InPlace,
     /// The in-cache sorter alone, on the calling thread.
     Cached,
-    Jobs(Plan),
+    Ps5(Plan),
 }
 
 /// What the choice of method depends on.
@@ -33,8 +31,8 @@ pub(super) struct Request<'a> {
     pub(super) count: usize,
     pub(super) threads: usize,
     pub(super) pool: &'a dyn Threads,
-    algorithm: Algorithm,
-    kernels: Kernels,
+    pub(super) algorithm: Algorithm,
+    pub(super) kernels: Kernels,
     tuning: &'a Tuning,
 }
 
@@ -60,12 +58,12 @@ impl<'a> Request<'a> {
     /// The fastest method that needs at most `limit` bytes, and how many it needs.
     pub(super) fn choose<T>(&self, mut limit: usize) -> (Method, usize) {
         let Self { count, mut threads, mut algorithm, kernels, tuning, .. } = *self;
-        if algorithm == Algorithm::Mkqs || count <= few::MOST {
+        if algorithm == Algorithm::Mkqs || count <= small_sort::MOST {
             return (Method::InPlace, 0);
         }
-        if threads == 1 && count <= tuning.alone(algorithm) {
+        if threads == 1 && count <= tuning.most_cached(algorithm) {
             let size = Arena::measure(|arena| {
-                _ = CachedSorter::<T>::new_in(arena, (count, count), kernels);
+                _ = CachedSorter::<T>::new_in(arena, count, count, kernels);
             });
             if size <= limit {
                 return (Method::Cached, size);
@@ -84,10 +82,10 @@ impl<'a> Request<'a> {
             };
             for halvings in 0..=most_halvings {
                 let tuning = tuning.scaled(count).halved(halvings);
-                let plan = Plan::new(algorithm, (count, size_of::<T>()), threads, kernels, tuning);
-                let size = ps5::workspace_size::<T>(&plan);
+                let plan = Plan::new(algorithm, count, size_of::<T>(), threads, kernels, tuning);
+                let size = Arena::measure(|arena| _ = Ps5Memory::<T>::new_in(arena, plan));
                 if size <= limit.min(isize::MAX as usize) {
-                    return (Method::Jobs(plan), size);
+                    return (Method::Ps5(plan), size);
                 }
             }
             match (algorithm, threads) {
@@ -96,33 +94,5 @@ impl<'a> Request<'a> {
                 _ => algorithm = Algorithm::Auto,
             }
         }
-    }
-
-    /// Runs `script` with an engine that sorts `arrays` by `method`.
-    pub(super) fn run<K: Keys>(
-        &self,
-        keys: &K,
-        arrays: Arrays<K::Item>,
-        (method, workspace): (Method, &mut [MaybeUninit<u8>]),
-        progress: &mut Progress,
-        script: &mut Script,
-    ) -> Result<Stats, Error> {
-        let workspace_bytes = workspace.len();
-        let cached = match &method {
-            Method::Jobs(plan) => {
-                let stats = ps5::run(keys, arrays, plan, (workspace, self.pool), progress, script)?;
-                return Ok(Stats { workspace_bytes, ..stats });
-            }
-            Method::Cached => Some(CachedSorter::new_in(
-                &mut Arena::new(workspace),
-                (self.count, self.count),
-                self.kernels,
-            )),
-            Method::InPlace => None,
-        };
-        let stats =
-            Stats { algorithm: self.algorithm, threads: 1, workspace_bytes, ..Stats::default() };
-        let mut alone = Alone { keys, arrays, cached, kernels: self.kernels, stats };
-        script(&mut alone, progress).map(|()| alone.stats)
     }
 }

@@ -4,12 +4,11 @@ use core::alloc::GlobalAlloc;
 use core::mem::MaybeUninit;
 use core::ops::ControlFlow;
 
-use super::watch::Callback;
 use crate::arch::Kernels;
-use crate::keys::Loader;
+use crate::keys::Order;
 use crate::merge::Origin;
-use crate::parallel::Threads;
-use crate::ps5::{Tuning, Wanted};
+use crate::parallel::{Callback, Threads};
+use crate::tuning::Tuning;
 use crate::types::Algorithm;
 
 /// How to sort.
@@ -139,13 +138,8 @@ impl<'a> Options<'a> {
         self.kernels.unwrap_or_else(Kernels::best)
     }
 
-    #[inline]
-    pub(crate) fn loader(&self) -> Loader {
-        Loader::new(self.kernels())
-    }
-
-    pub(crate) fn wanted(&self) -> Wanted {
-        Wanted { descending: self.descending, limit: self.limit }
+    pub(crate) fn order(&self) -> Order {
+        if self.ignore_ascii_case { Order::IgnoreAsciiCase } else { Order::Binary }
     }
 
     /// Whether to leave the CPU's optional vector instructions unused.

@@ -1,20 +1,25 @@
 //! Merging runs that come a block at a time.
 
-use core::mem::{self, MaybeUninit};
-use core::ptr;
+use core::marker::PhantomData;
+use core::mem::{self, ManuallyDrop, MaybeUninit};
+use core::ptr::{self, NonNull};
 
 use super::merge::check_options;
-use super::{Error, Options};
-use crate::merge::Block;
-use crate::merge::{LoserTree, Origin, key_at};
+use super::options::Options;
+use crate::merge::{Block, LoserTree, Origin, key_at};
 use crate::parallel::{Progress, SharedProgress};
-use crate::platform::{Allocation, Arena, own_allocator};
+use crate::platform::{Allocation, Arena, Finally, ThreadId, own_allocator};
+use crate::types::Error;
 
 /// A merge of runs that are too large for memory. The caller does the I/O: it feeds a block of a
 /// run whenever the stream is [`hungry`](Self::hungry) for one, and drains results in between.
 ///
 /// The stream owns one block of each run, and hands it back when it gets the next. So results must
 /// be used before the next [`feed`](Self::feed). The order is that of [`merge`](crate::merge).
+///
+/// With `std`, a stream may be sent to another thread. An [allocator](Options::allocator) of the caller's is
+/// only ever called on the thread that made the stream, so dropping such a stream elsewhere leaks its
+/// memory. Give a stream that moves a [workspace](Options::workspace) instead.
 ///
 /// ```
 /// use pss_core::{MergeStream, Options, Origin};
@@ -33,6 +38,21 @@ use crate::platform::{Allocation, Arena, own_allocator};
 /// # Ok::<(), pss_core::Error>(())
 /// ```
 pub struct MergeStream<'a, B> {
+    /// It lies in the workspace. A reference would still count as borrowed while `drop` frees that.
+    state: NonNull<State<'a, B>>,
+    /// The workspace, unless it is the caller's.
+    allocation: ManuallyDrop<Option<Allocation<'a>>>,
+    /// The only thread that may free it, if it came from the caller's allocator.
+    owner: Option<ThreadId>,
+    blocks: PhantomData<B>,
+}
+
+// SAFETY: the stream owns its state and its blocks. The one thing in it that may be tied to a thread is the
+// caller's allocator, which `drop` calls only on that thread.
+#[cfg(feature = "std")]
+unsafe impl<B: Send> Send for MergeStream<'_, B> {}
+
+struct State<'a, B> {
     tree: LoserTree<'a>,
     /// The present block of each run. These are dropped by hand.
     blocks: &'a mut [Option<B>],
@@ -42,16 +62,37 @@ pub struct MergeStream<'a, B> {
     starved: Option<usize>,
     /// What the next result shares with the last, whose block may be gone by then.
     next_lcp: usize,
-    /// Holds `tree` and `blocks`, unless the caller's workspace does.
-    _allocation: Option<Allocation<'a>>,
 }
 
-fn lay_out<'a, B>(
-    arena: &mut Arena<'a>,
-    runs: usize,
-    descending: bool,
-) -> (LoserTree<'a>, &'a mut [Option<B>]) {
-    (LoserTree::new_in(arena, runs, descending), arena.build(runs, |_| None))
+/// An array of one state, or of none if the arena only measures.
+fn lay_out<'a, B>(arena: &mut Arena<'a>, runs: usize, descending: bool) -> &'a mut [State<'a, B>] {
+    arena.build(1, |arena| {
+        let (tree, blocks) =
+            (LoserTree::new_in(arena, runs, descending), arena.build(runs, |_| None));
+        State { tree, blocks, entered: 0, starved: None, next_lcp: 0 }
+    })
+}
+
+impl<B: Block> State<'_, B> {
+    fn hungry(&self) -> Option<usize> {
+        if self.entered < self.blocks.len() { Some(self.entered) } else { self.starved }
+    }
+
+    fn lcp_of_winner(&self, before: &[u8]) -> usize {
+        self.tree.winner().map_or(0, |origin| self.tree.lcp(before, key_at(self.blocks, origin)))
+    }
+}
+
+impl<'a, B> MergeStream<'a, B> {
+    fn state(&self) -> &State<'a, B> {
+        // SAFETY: `new` wrote the state into memory that lasts as long as the stream, and is its alone.
+        unsafe { self.state.as_ref() }
+    }
+
+    fn state_mut(&mut self) -> &mut State<'a, B> {
+        // SAFETY: the state is the stream's alone, and the stream is borrowed exclusively.
+        unsafe { self.state.as_mut() }
+    }
 }
 
 impl<'a, B: Block> MergeStream<'a, B> {
@@ -85,20 +126,23 @@ impl<'a, B: Block> MergeStream<'a, B> {
                     .map(|it| unsafe { &mut *ptr::from_mut::<[MaybeUninit<u8>]>(it.bytes()) })
             }
         };
-        let (mut tree, blocks) =
-            lay_out(&mut Arena::new(memory.ok_or(Error::NoMemory)?), runs, options.descending);
-        tree.reset(runs);
-        Ok(Self { tree, blocks, entered: 0, starved: None, next_lcp: 0, _allocation: allocation })
+        let state =
+            &mut lay_out(&mut Arena::new(memory.ok_or(Error::NoMemory)?), runs, options.descending)
+                [0];
+        state.tree.reset(runs);
+        let (allocation, owner) =
+            (ManuallyDrop::new(allocation), options.allocator.map(|_| ThreadId::current()));
+        Ok(Self { state: NonNull::from(state), allocation, owner, blocks: PhantomData })
     }
 
     /// The run whose next block must be fed before there can be more results.
     pub fn hungry(&self) -> Option<usize> {
-        if self.entered < self.blocks.len() { Some(self.entered) } else { self.starved }
+        self.state().hungry()
     }
 
     /// Whether every run has ended, and every result has been drained.
     pub fn is_finished(&self) -> bool {
-        self.hungry().is_none() && self.tree.winner().is_none()
+        self.hungry().is_none() && self.state().tree.winner().is_none()
     }
 
     /// Gives the hungry run its next block. `None`, or an empty block, ends the run. Returns the
@@ -107,23 +151,20 @@ impl<'a, B: Block> MergeStream<'a, B> {
     /// # Errors
     /// [`Error::NotHungry`].
     pub fn feed(&mut self, block: Option<B>) -> Result<Option<B>, Error> {
-        let run = self.hungry().ok_or(Error::NotHungry)?;
-        let (previous, control) =
-            (mem::replace(&mut self.blocks[run], block), SharedProgress::new(0, false));
-        let (count, progress) = (self.blocks[run].count(), &mut Progress::new(&control, None));
-        if self.starved.take().is_some() {
+        let state = self.state_mut();
+        let run = state.hungry().ok_or(Error::NotHungry)?;
+        let (previous, shared) =
+            (mem::replace(&mut state.blocks[run], block), SharedProgress::default());
+        let (count, progress) = (state.blocks[run].count(), &mut Progress::new(&shared, None));
+        if state.starved.take().is_some() {
             let last = previous.key(previous.count() - 1);
-            self.tree.resume(self.blocks, (count > 0).then_some(last), progress);
-            self.next_lcp = self.lcp_of_winner(last);
+            state.tree.resume(state.blocks, (count > 0).then_some(last), progress);
+            state.next_lcp = state.lcp_of_winner(last);
         } else {
-            self.tree.enter(self.blocks, run, (0, count), progress);
-            self.entered += 1;
+            state.tree.enter(state.blocks, run, (0, count), progress);
+            state.entered += 1;
         }
         Ok(previous)
-    }
-
-    fn lcp_of_winner(&self, before: &[u8]) -> usize {
-        self.tree.winner().map_or(0, |origin| self.tree.lcp(before, self.key(origin)))
     }
 
     /// Writes the next results to the front of `origins`, until that is full or the stream is
@@ -141,19 +182,20 @@ impl<'a, B: Block> MergeStream<'a, B> {
         if lcp.as_ref().is_some_and(|lcp| lcp.len() != origins.len()) {
             return Err(Error::Length);
         }
-        self.tree.fault.take().map_or(Ok(()), Err)?;
-        let (lcp, control) = (lcp.unwrap_or_default(), SharedProgress::new(0, false));
-        let progress = &mut Progress::new(&control, None);
+        let state = self.state_mut();
+        state.tree.fault.take().map_or(Ok(()), Err)?;
+        let (lcp, shared) = (lcp.unwrap_or_default(), SharedProgress::default());
+        let progress = &mut Progress::new(&shared, None);
         let mut count = 0;
         // A fault stops the loop with a key still to come, so that a later call reports it.
-        while count < origins.len() && self.hungry().is_none() && self.tree.fault.is_none() {
-            let Some(origin) = self.tree.winner() else { break };
+        while count < origins.len() && state.hungry().is_none() && state.tree.fault.is_none() {
+            let Some(origin) = state.tree.winner() else { break };
             origins[count] = origin;
-            lcp.get_mut(count).into_iter().for_each(|entry| *entry = self.next_lcp);
+            lcp.get_mut(count).into_iter().for_each(|entry| *entry = state.next_lcp);
             count += 1;
-            match self.tree.advance(self.blocks, progress) {
-                true => self.next_lcp = self.lcp_of_winner(self.key(origin)),
-                false => self.starved = Some(origin.run),
+            match state.tree.advance(state.blocks, progress) {
+                true => state.next_lcp = state.lcp_of_winner(key_at(state.blocks, origin)),
+                false => state.starved = Some(origin.run),
             }
         }
         Ok(count)
@@ -164,17 +206,25 @@ impl<'a, B: Block> MergeStream<'a, B> {
     /// # Panics
     /// If `origin` is not in a present block.
     pub fn key(&self, origin: Origin) -> &[u8] {
-        key_at(self.blocks, origin)
+        key_at(self.state().blocks, origin)
     }
 
     /// The present block of a run, for whatever it holds beside its keys.
     pub fn block(&self, run: usize) -> Option<&B> {
-        self.blocks.get(run)?.as_ref()
+        self.state().blocks.get(run)?.as_ref()
     }
 }
 
 impl<B> Drop for MergeStream<'_, B> {
     fn drop(&mut self) {
-        self.blocks.fill_with(|| None);
+        let blocks = ptr::from_mut(self.state_mut().blocks);
+        let _free = Finally(|| {
+            if self.owner.is_none_or(|owner| owner == ThreadId::current()) {
+                // SAFETY: this runs once, after the last use of the workspace.
+                unsafe { ManuallyDrop::drop(&mut self.allocation) };
+            }
+        });
+        // SAFETY: the arena never drops its values, and nothing uses the blocks after this.
+        unsafe { blocks.drop_in_place() };
     }
 }

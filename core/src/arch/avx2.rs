@@ -3,12 +3,11 @@
 use core::arch::x86_64::*;
 use core::mem::{MaybeUninit, transmute};
 
-use super::{Columns, GROUP, MOST_COUNTED, MOST_ROWS, Pairs, Span, SymbolRow, span_base, span_len};
+use super::data::{GROUP, MOST_ROWS, Pairs, Span, SymbolRow, WordColumns, span_base, span_len};
+use crate::platform::hit;
 
-/// # Safety
-/// The CPU has the features.
 #[target_feature(enable = "avx2,bmi2")]
-pub(super) unsafe fn run<R>(work: impl FnOnce() -> R) -> R {
+pub(super) fn run<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
@@ -51,17 +50,14 @@ static SPLITS: [Split; 256] = {
 };
 
 /// AVX2 compares only signed lanes.
-///
-/// # Safety
-/// The CPU has AVX2.
-#[inline(always)]
-unsafe fn signed(words: __m256i) -> __m256i {
-    // SAFETY: the caller's promise.
-    unsafe { _mm256_xor_si256(words, _mm256_set1_epi64x(i64::MIN)) }
+#[inline]
+#[target_feature(enable = "avx2")]
+fn signed(words: __m256i) -> __m256i {
+    _mm256_xor_si256(words, _mm256_set1_epi64x(i64::MIN))
 }
 
 /// # Safety
-/// The CPU has the features. All five arrays have the same length, of at least 8.
+/// All five arrays have the same length, of at least 8.
 #[target_feature(enable = "avx2,bmi2,popcnt")]
 pub(super) unsafe fn partition<const NEAREST: bool>(
     from: Pairs,
@@ -70,6 +66,7 @@ pub(super) unsafe fn partition<const NEAREST: bool>(
     pivot: u64,
     nearest: &mut [u64; 2],
 ) -> (usize, usize) {
+    hit("AVX2 partition");
     let len = from.words.len();
     let (words, ids) = (from.words.as_mut_ptr(), from.ids.as_mut_ptr());
     let (above_words, above_ids) = (above.words.as_mut_ptr(), above.ids.as_mut_ptr());
@@ -133,10 +130,8 @@ pub(super) unsafe fn partition<const NEAREST: bool>(
     (low, same)
 }
 
-/// # Safety
-/// The CPU has the features.
 #[target_feature(enable = "avx2,bmi2,popcnt")]
-pub(super) unsafe fn rank(words: &mut [u64], spans: &[Span], slots: &mut [u16]) {
+pub(super) fn rank(words: &mut [u64], spans: &[Span], slots: &mut [u16]) {
     /// For each number of words, one bit for each, where packing by halves of a vector puts it.
     const FIRST: [u32; 2 * GROUP] = {
         let (mut first, mut i) = ([0; 2 * GROUP], 0);
@@ -146,6 +141,7 @@ pub(super) unsafe fn rank(words: &mut [u64], spans: &[Span], slots: &mut [u16]) 
         }
         first
     };
+    hit("AVX2 rank");
     // Making each word signed once, and back, costs less than making it so for each comparison.
     let words = &mut words[..spans.len() + GROUP];
     let flip = |words: &mut [u64]| words.iter_mut().for_each(|word| *word ^= 1 << 63);
@@ -167,27 +163,6 @@ pub(super) unsafe fn rank(words: &mut [u64], spans: &[Span], slots: &mut [u16]) 
     flip(words);
 }
 
-/// # Safety
-/// The CPU has the features.
-#[target_feature(enable = "avx2")]
-pub(super) unsafe fn count_below(numbers: &mut [i32; MOST_COUNTED], len: usize) {
-    let all = *numbers;
-    for chunk in numbers.chunks_exact_mut(32).take(len.div_ceil(32)) {
-        // SAFETY: a chunk is four vectors.
-        unsafe {
-            let chunk = chunk.as_mut_ptr().cast::<[__m256i; 4]>();
-            let (own, mut counts) = (chunk.read_unaligned(), [_mm256_setzero_si256(); 4]);
-            for &other in &all[..len] {
-                for (count, own) in counts.iter_mut().zip(own) {
-                    *count =
-                        _mm256_sub_epi32(*count, _mm256_cmpgt_epi32(own, _mm256_set1_epi32(other)));
-                }
-            }
-            chunk.write_unaligned(counts);
-        }
-    }
-}
-
 #[inline]
 #[target_feature(enable = "avx2")]
 fn four_rows(column: &[u64], first: usize) -> __m256i {
@@ -195,19 +170,18 @@ fn four_rows(column: &[u64], first: usize) -> __m256i {
     unsafe { _mm256_loadu_si256(column[first..][..4].as_ptr().cast()) }
 }
 
-/// # Safety
-/// The CPU has the features.
 #[target_feature(enable = "avx2")]
-pub(super) unsafe fn rank_rows<const N: usize>(
-    columns: &Columns<N>,
+pub(super) fn rank_rows<const N: usize>(
+    columns: &WordColumns<N>,
     len: usize,
     ranks: &mut [u8; MOST_ROWS],
 ) {
+    hit("AVX2 rank_rows");
     let len = len.min(MOST_ROWS);
     let mut flipped = [[MaybeUninit::<[i64; 4]>::uninit(); MOST_ROWS / 4]; N];
     for four in 0..len.div_ceil(4) {
         for (column, flipped) in columns.0.iter().zip(&mut flipped) {
-            // SAFETY: the caller's promise of AVX2; and any bits are numbers.
+            // SAFETY: any vector is four numbers.
             flipped[four].write(unsafe {
                 transmute::<__m256i, [i64; 4]>(signed(four_rows(column, 4 * four)))
             });
@@ -241,6 +215,7 @@ pub(super) fn pack_symbols(
     words: &[[u64; 8]],
     packed: &mut [[u32; 8]],
 ) {
+    hit("AVX2 pack_symbols");
     let (zero, ones) = (_mm256_setzero_si256(), _mm256_set1_epi8(-1));
     let kept = _mm256_set1_epi64x((u64::MAX << (64 - 32 / bits * 8)) as i64);
     // The factors that join two symbols, and two pairs.

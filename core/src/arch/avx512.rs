@@ -2,19 +2,18 @@
 
 use core::arch::x86_64::*;
 
-use super::{GROUP, MOST_ROWS, Pairs, Span, span_base, span_len};
+use super::data::{GROUP, Pairs, Span, span_base, span_len};
+use crate::platform::hit;
 
 const _: () = assert!(GROUP == 16, "a group is two vectors");
 
-/// # Safety
-/// The CPU has the features.
 #[target_feature(enable = "avx512f,avx512vl,avx512dq,avx512bw,bmi2")]
-pub(super) unsafe fn run<R>(work: impl FnOnce() -> R) -> R {
+pub(super) fn run<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
 /// # Safety
-/// The CPU has the features. All five arrays have the same length, of at least 16.
+/// All five arrays have the same length, of at least 16.
 #[target_feature(enable = "avx512f,avx512vl,avx512dq,bmi2,popcnt")]
 pub(super) unsafe fn partition<const NEAREST: bool>(
     from: Pairs,
@@ -23,12 +22,15 @@ pub(super) unsafe fn partition<const NEAREST: bool>(
     pivot: u64,
     nearest: &mut [u64; 2],
 ) -> (usize, usize) {
+    hit("AVX-512 partition");
     let len = from.words.len();
     let (words, ids) = (from.words.as_mut_ptr(), from.ids.as_mut_ptr());
     let (above_words, above_ids) = (above.words.as_mut_ptr(), above.ids.as_mut_ptr());
     let equal = equal.as_mut_ptr();
     let (mut low, mut high, mut same) = (0, len, 0);
-    // SAFETY: as for AVX2, with eight pairs to a vector.
+    // SAFETY: every store is a whole vector at a count of pairs that were split before it. At least eight
+    // pairs are not yet among those, so it stays inside its array. In `from` it ends where the loads have
+    // got to: the odd pairs go first, and the next vector is loaded before they are stored.
     unsafe {
         let pivot = _mm512_set1_epi64(pivot as i64);
         // Pairs are packed to the front, and those above are then turned round.
@@ -79,44 +81,9 @@ pub(super) unsafe fn partition<const NEAREST: bool>(
     (low, same)
 }
 
-/// # Safety
-/// The CPU has the features.
-#[cfg(target_pointer_width = "64")]
-#[target_feature(enable = "avx512f,avx512bw,avx512cd,bmi2")]
-pub(super) unsafe fn shared_bytes(
-    (words, counted): (&[u64], bool),
-    stretches: impl Iterator<Item = super::Stretch>,
-    out: &mut [usize],
-) {
-    for super::Stretch { base, len, to, depth } in stretches {
-        let (words, out) = (&words[base..][..=GROUP], &mut out[to..][..len]);
-        let wanted = _bzhi_u32(u32::MAX, len as u32) >> 1;
-        for half in [0, 8] {
-            // SAFETY: the loads lie in `words`, and the mask keeps the store inside `out`.
-            unsafe {
-                let load = |i: usize| _mm512_loadu_si512(words.as_ptr().add(half + i).cast());
-                let (before, differ) = (load(0), _mm512_xor_si512(load(0), load(1)));
-                let bytes = |marks| _mm512_srli_epi64::<3>(_mm512_lzcnt_epi64(marks));
-                let shared = if counted {
-                    let count = _mm512_min_epu8(before, _mm512_set1_epi64(7));
-                    _mm512_min_epu64(bytes(differ), count)
-                } else {
-                    bytes(_mm512_or_si512(differ, _mm512_subs_epu8(_mm512_set1_epi8(1), before)))
-                };
-                _mm512_mask_storeu_epi64(
-                    out.as_mut_ptr().wrapping_add(1 + half).cast(),
-                    (wanted >> half) as u8,
-                    _mm512_add_epi64(shared, _mm512_set1_epi64(depth as i64)),
-                );
-            }
-        }
-    }
-}
-
-/// # Safety
-/// The CPU has the features.
 #[target_feature(enable = "avx512f,avx512bw,bmi2,popcnt")]
-pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
+pub(super) fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
+    hit("AVX-512 rank");
     for ((&word, &span), slot) in words.iter().zip(spans).zip(slots) {
         let group = &words[span_base(span)..][..GROUP];
         let word = _mm512_set1_epi64(word as i64);
@@ -136,11 +103,12 @@ pub(super) unsafe fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
 /// Descends the tree's top in registers, and then compares each word with all splitters below.
 ///
 /// # Safety
-/// The CPU has the features. The rest is as for `Kernels::search`, with 8 splitters at least.
+/// The rest is as for `Kernels::search`, with 8 splitters at least.
 #[target_feature(enable = "avx512f,avx512vl,avx512dq,bmi2,popcnt")]
 pub(super) unsafe fn search(sorted: &[u64], levels: &[u64], words: &[u64], slots: &mut [u16]) {
     /// The levels that are held in registers, where eight words descend at once.
     const HELD: u32 = 6;
+    hit("AVX-512 search");
     let top = HELD.min(sorted.len().ilog2() - 3);
     let width = sorted.len() >> top;
     let held: [_; 8] = core::array::from_fn(|i| {
@@ -197,42 +165,5 @@ pub(super) unsafe fn search(sorted: &[u64], levels: &[u64], words: &[u64], slots
         1 => finish(1),
         2 => finish(2),
         vectors => finish(vectors),
-    }
-}
-
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn eight_rows(column: &[u64; MOST_ROWS], first: usize) -> __m512i {
-    // SAFETY: eight words are a vector.
-    unsafe { _mm512_loadu_si512(column[first..][..8].as_ptr().cast()) }
-}
-
-/// # Safety
-/// The CPU has the features.
-#[target_feature(enable = "avx512f,avx512dq")]
-pub(super) unsafe fn rank_rows(
-    columns: &[[u64; MOST_ROWS]; 4],
-    len: usize,
-    ranks: &mut [u8; MOST_ROWS],
-) {
-    let len = len.min(MOST_ROWS);
-    for (first, ranks) in (0..len).step_by(8).zip(ranks.as_chunks_mut::<8>().0) {
-        let own = [0, 1, 2, 3].map(|column| eight_rows(&columns[column], first));
-        let mut counts = _mm512_setzero_si512();
-        let [firsts, seconds, thirds, fourths] = columns;
-        for (((&first, &second), &third), &fourth) in
-            firsts[..len].iter().zip(seconds).zip(thirds).zip(fourths)
-        {
-            // A column decides, unless it is equal. So they are taken from the last to the first.
-            let decide = |own, other: u64, later| {
-                let other = _mm512_set1_epi64(other as i64);
-                _mm512_cmpgt_epu64_mask(own, other)
-                    | _mm512_mask_cmpeq_epu64_mask(later, own, other)
-            };
-            let above = decide(own[2], third, decide(own[3], fourth, 0));
-            let above = decide(own[0], first, decide(own[1], second, above));
-            counts = _mm512_mask_add_epi64(counts, above, counts, _mm512_set1_epi64(1));
-        }
-        *ranks = _mm_cvtsi128_si64(_mm512_cvtepi64_epi8(counts)).to_le_bytes();
     }
 }

@@ -7,14 +7,14 @@ pub(crate) struct MaskedLoads(pub(super) ());
 /// How to make four words of 32 bytes. Bytes can move only within a half of the vector, so groups of
 /// four move first.
 #[repr(C, align(32))]
-pub(crate) struct Layout {
+pub(crate) struct WordLayout {
     groups: [u32; 8],
     bytes: [u8; 32],
 }
 
-impl Layout {
+impl WordLayout {
     /// Each word takes the next `width` bytes, first byte highest, and is padded with zeros.
-    pub(crate) const fn words_of(width: usize) -> Self {
+    pub(crate) const fn new(width: usize) -> Self {
         const ZERO: u8 = 0x80;
         let (mut layout, mut i) = (Self { groups: [0; 8], bytes: [ZERO; 32] }, 0);
         while i < 32 {
@@ -31,12 +31,15 @@ impl Layout {
 }
 
 impl MaskedLoads {
-    /// The first 32 of `bytes`, padded with zeros, as four words. There are at most 255.
+    /// The first 32 of `bytes`, padded with zeros, as four words.
     #[inline(always)]
-    pub(crate) fn words(self, bytes: &[u8], layout: &Layout) -> [u64; 4] {
-        #[cfg(all(target_arch = "x86_64", not(miri)))]
-        // SAFETY: as in `seven`; and any bytes are words. The registers from 16 on leave no state
-        // that would slow the SSE code around this.
+    pub(crate) fn words(self, bytes: &[u8], layout: &WordLayout) -> [u64; 4] {
+        crate::platform::hit("AVX-512 window");
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        // SAFETY: `self` proves the CPU features, and any bytes are words. The mask has a bit for each
+        // byte to read, and the others are neither read nor can they fault. This is assembly because an
+        // intrinsic could not be inlined into code that must also run without those features. The
+        // registers from 16 on leave no state that would slow the SSE code around this.
         return unsafe {
             let (low, high): (core::arch::x86_64::__m128i, _);
             core::arch::asm!(
@@ -49,34 +52,11 @@ impl MaskedLoads {
                 "vmovdqa64 {low}, xmm16",
                 "vextracti32x4 {high}, ymm16, 1",
                 low = out(xmm_reg) low, high = out(xmm_reg) high, mask = inout(reg) u32::MAX => _,
-                len = in(reg) bytes.len(), start = in(reg) bytes.as_ptr(), layout = in(reg) layout,
+                len = in(reg) bytes.len().min(32), start = in(reg) bytes.as_ptr(), layout = in(reg) layout,
                 out("k1") _, out("zmm16") _, out("zmm17") _, options(pure, readonly, nostack));
             core::mem::transmute::<[core::arch::x86_64::__m128i; 2], [u64; 4]>([low, high])
         };
-        #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
         unreachable!("this CPU cannot load {bytes:?} by {:?} and {:?}", layout.groups, layout.bytes)
-    }
-
-    /// The first seven of `bytes`, first byte highest, padded with zeros; and a zero.
-    #[inline(always)]
-    pub(crate) fn seven(self, bytes: &[u8]) -> u64 {
-        #[cfg(all(target_arch = "x86_64", not(miri)))]
-        // SAFETY: `self` proves the CPU features. The mask has a bit for each byte to read, and
-        // the others are neither read nor can they fault. This is assembly because an intrinsic
-        // could not be inlined into code that must also run without those features.
-        return unsafe {
-            let word: u64;
-            core::arch::asm!(
-                "bzhi {word:e}, {seven:e}, {len:e}",
-                "kmovd k1, {word:e}",
-                "vmovdqu8 {vector}{{k1}}{{z}}, [{start}]",
-                "vmovq {word}, {vector}",
-                word = out(reg) word, vector = out(xmm_reg) _, out("k1") _,
-                seven = in(reg) 0x7f, len = in(reg) bytes.len().min(8), start = in(reg) bytes.as_ptr(),
-                options(pure, readonly, nostack));
-            word.swap_bytes()
-        };
-        #[cfg(not(all(target_arch = "x86_64", not(miri))))]
-        return bytes.iter().zip((1..8).rev()).map(|(&byte, at)| u64::from(byte) << (8 * at)).sum();
     }
 }

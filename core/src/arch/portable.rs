@@ -1,6 +1,7 @@
 //! The kernels in plain Rust, for any CPU.
 
-use super::{Columns, GROUP, MOST_COUNTED, MOST_ROWS, Pairs, Span, span_base, span_len};
+use super::data::{GROUP, MOST_ROWS, Pairs, Span, WordColumns, span_base, span_len};
+use crate::platform::hit;
 
 /// # Safety
 /// All five arrays have the same length.
@@ -10,6 +11,7 @@ pub(super) unsafe fn partition(
     equal: &mut [u32],
     pivot: u64,
 ) -> (usize, usize) {
+    hit("portable partition");
     let len = from.words.len();
     let (mut low, mut high) = (0, len);
     for i in 0..len {
@@ -39,6 +41,7 @@ pub(super) fn nearest(words: &[u64], pivot: u64) -> [u64; 2] {
 }
 
 pub(super) fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
+    hit("portable rank");
     let mut next = 0;
     while let Some(&span) = spans.get(next) {
         let (base, len) = (span_base(span), span_len(span));
@@ -51,26 +54,17 @@ pub(super) fn rank(words: &[u64], spans: &[Span], slots: &mut [u16]) {
     }
 }
 
-pub(super) fn count_below(numbers: &mut [i32; MOST_COUNTED], len: usize) {
-    let all = *numbers;
-    for number in &mut numbers[..len] {
-        *number = all[..len].iter().map(|other| i32::from(other < number)).sum();
-    }
-}
-
 pub(super) fn rank_rows<const N: usize>(
-    columns: &Columns<N>,
+    columns: &WordColumns<N>,
     len: usize,
     ranks: &mut [u8; MOST_ROWS],
 ) {
+    hit("portable rank_rows");
     let len = len.min(MOST_ROWS);
     let number =
         |i: usize| columns.0.iter().fold(0, |row, column| row << 64 | u128::from(column[i]));
-    let is_below = |a: usize, b: usize| match N {
-        ..=2 => number(a) < number(b),
-        _ => columns.0.iter().map(|column| column[a]).lt(columns.0.iter().map(|column| column[b])),
-    };
+    const { assert!(N <= 2, "a row must fit in 128 bits") };
     for (own, rank) in ranks[..len].iter_mut().enumerate() {
-        *rank = (0..len).map(|other| usize::from(is_below(other, own))).sum::<usize>() as u8;
+        *rank = (0..len).map(|other| usize::from(number(other) < number(own))).sum::<usize>() as u8;
     }
 }

@@ -6,7 +6,7 @@
 /// nearly twice as fast on Zen 4.
 #[inline(always)]
 pub(crate) fn prefetch<T>(address: *const T) {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(miri)))]
     // SAFETY: SSE is part of x86-64, and the instruction accepts any address.
     unsafe {
         use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
@@ -31,8 +31,8 @@ pub(crate) fn prefetch_all<T>(first: *const T, len: usize) {
 /// another, but prefetches overlap.
 #[inline(always)]
 pub(crate) fn prefetch_store<T>(address: *mut T) {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: as in `prefetch`.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(miri)))]
+    // SAFETY: SSE is part of x86-64, and the instruction accepts any address.
     unsafe {
         use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(address.cast_const().cast());

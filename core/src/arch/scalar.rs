@@ -1,20 +1,10 @@
-//! Small choices without a branch, where the compiler would make one, or waste registers.
+//! Small steps that the compiler would give a branch, or too many registers.
 
-/// `if flag { yes } else { no }`, for a flag that would defeat branch prediction.
+/// Turns the sizes of buckets into their starts.
 #[inline(always)]
-pub(crate) fn select(flag: bool, yes: *const u8, no: *const u8) -> *const u8 {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: this only computes. Left to itself, the compiler would branch.
-    #[allow(clippy::pointers_in_nomem_asm_block, reason = "the pointers are only moved")]
-    return unsafe {
-        let mut result = no;
-        core::arch::asm!("test {flag}, {flag}", "cmovnz {result}, {yes}",
-            flag = in(reg_byte) u8::from(flag), yes = in(reg) yes, result = inout(reg) result,
-            options(pure, nomem, nostack));
-        result
-    };
-    #[cfg(not(all(target_arch = "x86_64", not(miri))))]
-    return if flag { yes } else { no };
+pub(crate) fn prefix_sum<T: Copy + Default + core::ops::AddAssign>(sizes: &mut [T]) {
+    let mut sum = T::default();
+    sizes.iter_mut().for_each(|size| sum += core::mem::replace(size, sum));
 }
 
 /// One step down an implicit tree: `2 * node`, plus one if its splitter is below `word`.
@@ -24,7 +14,8 @@ pub(crate) fn select(flag: bool, yes: *const u8, no: *const u8) -> *const u8 {
 #[inline(always)]
 pub(crate) unsafe fn child(levels: *const u64, node: usize, word: u64) -> usize {
     #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", not(miri)))]
-    // SAFETY: the caller's promise. The compiler needs twice the instructions and a register more.
+    // SAFETY: it reads only the splitter that this function requires. The compiler would need twice the
+    // instructions and a register more.
     return unsafe {
         let mut node = node;
         core::arch::asm!("cmp [{levels} + 8 * {node}], {word}", "adc {node}, {node}",
@@ -33,7 +24,7 @@ pub(crate) unsafe fn child(levels: *const u64, node: usize, word: u64) -> usize 
         node
     };
     #[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", not(miri))))]
-    // SAFETY: the caller's promise.
+    // SAFETY: this function requires that splitter.
     return 2 * node + usize::from(unsafe { levels.add(node).read() } < word);
 }
 

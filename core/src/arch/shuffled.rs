@@ -31,7 +31,7 @@ impl Picks {
 impl Shuffles {
     #[inline(always)]
     pub(crate) fn words(self, bytes: [u8; HALF], picks: &Picks) -> [u64; 2] {
-        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         // SAFETY: `self` proves the CPU feature, and any bytes are words. This is assembly because an
         // intrinsic could not be inlined into code that must also run without that feature.
         return unsafe {
@@ -43,7 +43,7 @@ impl Shuffles {
                 options(pure, nomem, nostack, preserves_flags));
             transmute::<__m128i, [u64; 2]>(vector)
         };
-        #[cfg(not(all(target_arch = "x86_64", not(miri))))]
+        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
         unreachable!("this CPU cannot shuffle {bytes:?} by {:?}", picks.0)
     }
 }

@@ -3,9 +3,19 @@
 use std::vec;
 use std::vec::Vec;
 
-use super::{Columns, GROUP, Kernels, MOST_COUNTED, MOST_ROWS, Pairs, Stretch, span};
-use crate::keys::Code;
-use crate::tests::random;
+use super::{GROUP, Kernels, MOST_ROWS, Pairs, WordColumns, span};
+use crate::platform::coverage::Hits;
+use crate::tests::{random, scaled};
+
+/// Runs `test` with each version of a `kernel` that this CPU has, and shows that the version ran.
+fn for_each_version(kernel: &str, versions: [&str; 3], test: impl Fn(Kernels)) {
+    for (kernels, version) in Kernels::all().into_iter().zip(versions) {
+        let hits = Hits::during(|| test(kernels));
+        assert!(hits.of(&std::format!("{version} {kernel}")) > 0, "{kernels:?}: {hits:?}");
+    }
+}
+
+const VERSIONS: [&str; 3] = ["portable", "AVX2", "AVX-512"];
 
 fn words(rng: &mut fastrand::Rng, len: usize) -> Vec<u64> {
     let values = [0, u64::MAX, 1 << 63, 1, 1 << 32, u64::MAX >> 1, rng.u64(..), rng.u64(..)];
@@ -15,18 +25,23 @@ fn words(rng: &mut fastrand::Rng, len: usize) -> Vec<u64> {
 
 #[test]
 fn partition_splits_three_ways() {
-    let mut rng = random();
-    for len in (GROUP + 1..100).cycle().take(3000) {
-        let original = words(&mut rng, len + 1);
-        let (pivot, original) = (original[len], &original[..len]);
-        for kernels in Kernels::all() {
+    for_each_version("partition", VERSIONS, |kernels| {
+        let mut rng = random();
+        for len in (GROUP + 1..100).cycle().take(scaled(3000, 10)) {
+            let original = words(&mut rng, len + 1);
+            let (pivot, original) = (original[len], &original[..len]);
             let (mut words, mut ids) = (original.to_vec(), (0..len as u32).collect::<Vec<_>>());
             let (mut high_words, mut high_ids, mut equal) =
                 (vec![0; len], vec![0; len], vec![0; len]);
             let from = Pairs { words: &mut words, ids: &mut ids };
             let above = Pairs { words: &mut high_words, ids: &mut high_ids };
             let mut nearest = rng.bool().then_some([0; 2]);
-            let (below, same) = kernels.partition(from, above, &mut equal, pivot, nearest.as_mut());
+            let (below, same) = match &mut nearest {
+                Some(nearest) => {
+                    kernels.partition::<true>([from, above], &mut equal, pivot, nearest)
+                }
+                None => kernels.partition::<false>([from, above], &mut equal, pivot, &mut [0; 2]),
+            };
 
             let high = below + same..len;
             let parts = [&ids[..below], &equal[..same], &high_ids[high.clone()]];
@@ -44,100 +59,57 @@ fn partition_splits_three_ways() {
             assert!((0..below).all(|i| words[i] == original[ids[i] as usize]));
             assert!(high.into_iter().all(|i| high_words[i] == original[high_ids[i] as usize]));
         }
-    }
-}
-
-#[test]
-fn shared_bytes_agrees_with_the_codes() {
-    let mut rng = random();
-    for code in [Code::Terminated, Code::Counted].repeat(999) {
-        let len = rng.usize(1..=GROUP);
-        let mut word = |_| {
-            let (count, least) = (rng.usize(..=8), u8::from(code == Code::Terminated));
-            let mut bytes = [0; 8];
-            bytes[..count].fill_with(|| [least, 1, 1, 1, 0xff][rng.usize(..5)]);
-            bytes[7] = if code == Code::Counted { count as u8 } else { bytes[7] };
-            u64::from_be_bytes(bytes)
-        };
-        let mut words: Vec<_> = (0..2 + len + GROUP).map(&mut word).collect();
-        words[2..][..len].sort_unstable();
-        let (mut wanted, mut out) = ([0; GROUP + 5], [0; GROUP + 5]);
-        (1..len).for_each(|i| wanted[3 + i] = 40 + code.common(words[1 + i], words[2 + i]));
-        let stretches = [Stretch { base: 2, len, to: 3, depth: 40 }].into_iter();
-        let ran =
-            Kernels::best().shared_bytes((&words, code == Code::Counted), stretches, &mut out);
-        assert_eq!(ran, Kernels::best().masked_loads().is_some());
-        assert!(!ran || out == wanted, "{words:x?}");
-    }
+    });
 }
 
 #[test]
 fn rank_counts_the_smaller_words_of_the_group() {
-    let mut rng = random();
-    for _ in 0..300 {
-        let (mut spans, mut groups) = (Vec::new(), Vec::new());
-        while spans.len() < 100 {
-            let (base, len) = (spans.len(), rng.usize(1..=GROUP));
-            spans.extend(vec![span(base, len); len]);
-            groups.extend(vec![base..base + len; len]);
-        }
-        let words = words(&mut rng, spans.len() + GROUP);
-        let slot = |(group, word): (&core::ops::Range<usize>, &u64)| {
-            (group.start + words[group.clone()].iter().filter(|other| *other < word).count()) as u16
-        };
-        let expected: Vec<_> = groups.iter().zip(&words).map(slot).collect();
-        for kernels in Kernels::all() {
+    for_each_version("rank", VERSIONS, |kernels| {
+        let mut rng = random();
+        for _ in 0..scaled(300, 2) {
+            let (mut spans, mut groups) = (Vec::new(), Vec::new());
+            while spans.len() < 100 {
+                let (base, len) = (spans.len(), rng.usize(1..=GROUP));
+                spans.extend(vec![span(base, len); len]);
+                groups.extend(vec![base..base + len; len]);
+            }
+            let words = words(&mut rng, spans.len() + GROUP);
+            let slot = |(group, word): (&core::ops::Range<usize>, &u64)| {
+                (group.start + words[group.clone()].iter().filter(|other| *other < word).count())
+                    as u16
+            };
+            let expected: Vec<_> = groups.iter().zip(&words).map(slot).collect();
             let (mut slots, mut own) = (vec![0; spans.len()], words.clone());
             kernels.rank(&mut own, &spans, &mut slots);
             assert_eq!((&slots, &own), (&expected, &words), "{kernels:?}");
         }
-    }
+    });
 }
 
 #[test]
-fn rows_are_ranked_and_their_equal_columns_counted() {
-    fn check<const N: usize>(rng: &mut fastrand::Rng, len: usize) {
-        let columns = Columns([(); N].map(|()| words(rng, MOST_ROWS).try_into().unwrap()));
+fn rank_rows_counts_the_smaller_rows() {
+    fn check<const N: usize>(kernels: Kernels, rng: &mut fastrand::Rng, len: usize) {
+        let columns = WordColumns([(); N].map(|()| words(rng, MOST_ROWS).try_into().unwrap()));
         let rows: Vec<_> = (0..len).map(|i| columns.0.map(|column| column[i])).collect();
         let rank = |row| rows.iter().filter(|other| *other < row).count() as u8;
-        let equal = (0..N).take_while(|&i| rows.iter().all(|row| row[i] == rows[0][i]));
-        assert_eq!(columns.alike(len), equal.count());
-        for kernels in Kernels::all() {
-            let mut ranks = [0; MOST_ROWS];
-            kernels.rank_rows(&columns, len, &mut ranks);
-            assert!(rows.iter().map(rank).eq(ranks.into_iter().take(len)), "{kernels:?}");
+        let mut ranks = [0; MOST_ROWS];
+        kernels.rank_rows(&columns, len, &mut ranks);
+        assert!(rows.iter().map(rank).eq(ranks.into_iter().take(len)), "{kernels:?}");
+    }
+    for_each_version("rank_rows", ["portable", "AVX2", "AVX2"], |kernels| {
+        let mut rng = random();
+        for len in (1..=MOST_ROWS).cycle().take(scaled(2000, 10)) {
+            check::<1>(kernels, &mut rng, len);
+            check::<2>(kernels, &mut rng, len);
         }
-    }
-    let mut rng = random();
-    for len in (1..=MOST_ROWS).cycle().take(2000) {
-        check::<1>(&mut rng, len);
-        check::<2>(&mut rng, len);
-        check::<4>(&mut rng, len);
-    }
+    });
 }
 
 #[test]
-fn count_below_counts_the_smaller_numbers() {
+#[ignore = "needs a CPU with AVX-512"]
+fn avx512_search_finds_each_slot() {
     let mut rng = random();
-    for len in 0..=MOST_COUNTED {
-        let numbers = [(); MOST_COUNTED].map(|()| rng.i32(..) >> rng.u32(..32));
-        let below =
-            |number: &i32| numbers[..len].iter().filter(|other| *other < number).count() as i32;
-        for kernels in Kernels::all() {
-            let mut counts = numbers;
-            kernels.count_below(&mut counts, len);
-            assert!(
-                numbers[..len].iter().map(below).eq(counts[..len].iter().copied()),
-                "{kernels:?}"
-            );
-        }
-    }
-}
-
-#[test]
-fn search_finds_each_slot() {
-    let mut rng = random();
-    for height in (0..=11u32).cycle().take(120) {
+    for height in (3..=11u32).cycle().take(120) {
         let mut sorted: Vec<_> = (0..rng.usize(..1 << height)).map(|_| rng.u64(..)).collect();
         sorted.sort_unstable();
         sorted.resize(1 << height, u64::MAX);
@@ -152,12 +124,12 @@ fn search_finds_each_slot() {
             let above = sorted.partition_point(|splitter| splitter < word);
             (2 * above + usize::from(sorted[above] == *word)) as u16
         };
-        for kernels in Kernels::all() {
-            let mut slots = [0; 64];
-            // SAFETY: the arrays have been made as it requires.
-            let searched = unsafe { kernels.search(&sorted, &levels, &words, &mut slots) };
-            assert_eq!(searched, kernels.masked_loads().is_some() && height >= 3);
-            assert!(!searched || words.iter().map(slot).eq(slots), "height {height}");
-        }
+        let mut slots = [0; 64];
+        let hits = Hits::during(|| {
+            // SAFETY: the arrays have just been made as it requires.
+            assert!(unsafe { Kernels::best().search(&sorted, &levels, &words, &mut slots) })
+        });
+        assert_eq!(hits.of("AVX-512 search"), 1);
+        assert!(words.iter().map(slot).eq(slots), "height {height}");
     }
 }

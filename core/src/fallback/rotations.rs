@@ -7,28 +7,29 @@ use core::cmp::Ordering;
 use core::mem::MaybeUninit;
 
 use crate::compare;
-use crate::keys::Keys;
-use crate::parallel::{Progress, Stopped, pieces};
-use crate::platform::FixedVec;
+use crate::keys::{Keys, SetMut};
+use crate::parallel::{PIECE, Progress, Stopped, pieces};
+use crate::platform::{FixedVec, hit};
 
-/// Sorts so that an item passes another only if it compares as `before`.
 pub(crate) fn sort<K: Keys>(
-    keys: &K,
-    items: &mut [K::Item],
-    before: Ordering,
+    mut set: SetMut<K>,
+    descending: bool,
     progress: &mut Progress,
 ) -> Result<(), Stopped> {
+    hit("rotations");
+    // An item passes another only if it compares so.
+    let before = if descending { Ordering::Greater } else { Ordering::Less };
     // Each cut halves one of the two runs.
     let mut slots = [MaybeUninit::uninit(); 2 * usize::BITS as usize];
     let mut merges = FixedVec::new(&mut slots);
     let mut width = 1;
-    while width < items.len() {
-        for pair in pieces(0..items.len(), width.saturating_mul(2)) {
+    while width < set.len() {
+        for pair in pieces(0..set.len(), width.saturating_mul(2)) {
             merges.push([pair.start, pair.start + width.min(pair.len()), pair.end]);
             while let Some([start, middle, end]) = merges.pop() {
                 let mut passes = |right: usize, left: usize| {
                     progress.visited(1)?;
-                    Ok(compare::order(keys, [&items[right], &items[left]], 0, progress)? == before)
+                    Ok(compare::keys([set.get(right), set.get(left)], progress)? == before)
                 };
                 if start == middle || middle == end || !passes(middle, middle - 1)? {
                     continue;
@@ -42,7 +43,7 @@ pub(crate) fn sort<K: Keys>(
                     let right = middle + (end - middle) / 2;
                     (first(start, middle, |left| passes(right, left))?, right)
                 };
-                rotate(&mut items[left..right], middle - left, progress)?;
+                rotate(set.part(left..right), middle - left, progress)?;
                 let cut = left + (right - middle);
                 merges.push([start, left, cut]);
                 merges.push([cut, right, end]);
@@ -67,12 +68,18 @@ fn first(
 }
 
 /// `rotate_left` by three reversals, which can be stopped.
-fn rotate<T: Send>(items: &mut [T], by: usize, progress: &mut Progress) -> Result<(), Stopped> {
-    if items.len() <= 1 << 16 {
-        items.rotate_left(by);
-        return progress.visited(items.len() / 8);
+fn rotate<K: Keys>(mut set: SetMut<K>, by: usize, progress: &mut Progress) -> Result<(), Stopped> {
+    let len = set.len();
+    if len <= 8 * PIECE {
+        // SAFETY: a rotation keeps the items.
+        unsafe { set.items_mut() }.rotate_left(by);
+        return progress.visited(len / 8);
     }
-    [0..by, by..items.len(), 0..items.len()].into_iter().try_for_each(|range| {
-        crate::passes::presorted::reverse(&mut items[range], &crate::parallel::Serial, progress)
-    })
+    for range in [0..by, by..len, 0..len] {
+        for piece in pieces(0..range.len() / 2, PIECE) {
+            piece.for_each(|i| set.swap(range.start + i, range.end - 1 - i));
+            progress.visited(PIECE / 4)?;
+        }
+    }
+    Ok(())
 }

@@ -1,6 +1,6 @@
 //! Turns words into hints.
 
-use super::{Format, UNKNOWN};
+use super::format::{HintFormat, UNKNOWN};
 use crate::arch::{Kernels, SymbolRow};
 use crate::keys::WORD;
 use crate::platform::{Arena, FixedVec};
@@ -18,10 +18,11 @@ impl Alphabet {
     }
 
     /// The widest format with symbols enough.
-    pub(crate) fn format(&self) -> Format {
+    pub(crate) fn format(&self) -> HintFormat {
         let symbols = self.0.iter().filter(|&&has| has).count();
-        let format = |bits| Format { bits, greatest: (symbols - 1) as u8 };
-        (4..=6).find(|bits| symbols <= 1 << bits).map_or(Format::BYTES, format)
+        (4..=6)
+            .find(|bits| symbols <= 1 << bits)
+            .map_or(HintFormat::BYTES, |bits| HintFormat { bits })
     }
 }
 
@@ -29,12 +30,12 @@ impl Alphabet {
 type Table = [[u32; 256]; WORD];
 
 /// One thread's memory for an encoder.
-pub(crate) struct Tables<'w> {
+pub(crate) struct EncoderMemory<'w> {
     table: FixedVec<'w, Table>,
     rows: FixedVec<'w, SymbolRow>,
 }
 
-impl<'w> Tables<'w> {
+impl<'w> EncoderMemory<'w> {
     /// Takes no memory unless it is `wanted`.
     pub(crate) fn new_in(arena: &mut Arena<'w>, wanted: bool) -> Self {
         let count = usize::from(wanted);
@@ -62,7 +63,7 @@ impl<'w> Tables<'w> {
 /// Makes hints.
 #[derive(Clone, Copy)]
 pub(crate) struct Encoder<'a> {
-    pub(crate) format: Format,
+    pub(crate) format: HintFormat,
     table: &'a Table,
     /// The same for a vector kernel.
     rows: &'a [SymbolRow],
@@ -73,7 +74,7 @@ impl Encoder<'_> {
     /// The hint for the first bytes of each word.
     #[inline(never)]
     pub(crate) fn encode(&self, words: &[u64], hints: &mut [u32]) {
-        if self.format == Format::BYTES {
+        if self.format == HintFormat::BYTES {
             return hints
                 .iter_mut()
                 .zip(words)

@@ -3,11 +3,12 @@
 use core::mem::MaybeUninit;
 use core::ops::Range;
 
-use super::{Format, STRETCH, marks, radix};
+use super::format::HintFormat;
+use super::radix_sort::{self, STRETCH, marks};
 use crate::arch::Kernels;
-use crate::keys::{Hinted, Pocket};
-use crate::lcp::Lcp;
-use crate::platform::{Arena, FixedVec};
+use crate::keys::{HintStore, Position};
+use crate::lcp::LcpArray;
+use crate::platform::{Arena, FixedVec, hit};
 
 /// One thread's memory for this sorter.
 pub(crate) struct HintSorter<'w> {
@@ -20,50 +21,42 @@ impl<'w> HintSorter<'w> {
     /// Memory for sets of up to `capacity` items.
     #[inline]
     pub(crate) fn new_in(arena: &mut Arena<'w>, capacity: usize, kernels: Kernels) -> Self {
-        let counters = arena.vec(if capacity > 0 { radix::counters(capacity) } else { 0 });
+        let counters = arena.vec(if capacity > 0 { radix_sort::counters(capacity) } else { 0 });
         Self { kernels, counters, ties: arena.vec(capacity.div_ceil(STRETCH)) }
     }
 
-    /// Takes the hints out of `items`, whose strings share `depth` bytes. Unless one is unknown, it
-    /// first sorts by them, and writes the LCP entries outside the ties. `spare` is as long as `items`.
-    #[inline]
-    pub(crate) fn sort<T>(
-        &mut self,
-        pocket: &dyn Pocket<T>,
-        (items, spare): (&mut [T], &mut [MaybeUninit<T>]),
-        (format, depth): (Format, usize),
-        lcp: &mut Lcp,
-    ) -> Option<Ties<'_>> {
-        let known = self.sort_hinted(pocket.open(items, spare), (format, depth), lcp.0);
-        pocket.empty(items);
-        known.then(|| Ties { marks: &self.ties, next: 0 })
-    }
-
+    /// Sorts items by their hints, which start at `position`, and writes the LCP entries outside the ties.
+    /// If a hint is unknown, it does neither. `spare` is as long as `items`.
     #[inline(never)]
-    fn sort_hinted(
+    pub(crate) fn sort<T, H: HintStore<T>>(
         &mut self,
-        mut set: Hinted,
-        (format, depth): (Format, usize),
-        lcp: &mut [usize],
-    ) -> bool {
+        items: &mut [T],
+        spare: &mut [MaybeUninit<T>],
+        (format, position): (HintFormat, Position),
+        lcp: LcpArray,
+    ) -> Option<Ties<'_>> {
         self.ties.clear();
-        self.kernels.vectorised(
+        let is_sorted = self.kernels.vectorised(
             #[inline(always)]
             || {
-                if !radix::sort(&mut set, format, &mut self.counters) {
+                if !radix_sort::sort::<T, H>(items, spare, &mut self.counters) {
                     return false;
                 }
-                let (items, last) = (&*set.items, format.last_symbol());
+                let last = format.last_symbol();
                 for start in (0..items.len()).step_by(STRETCH) {
-                    self.ties.push(marks(&items[start..], |a, b| (a == b) & (a & last != 0)));
+                    self.ties
+                        .push(marks::<T, H>(&items[start..], |a, b| (a == b) & (a & last != 0)));
                 }
+                let entries = if position.is_in_first_field() { lcp.0 } else { &mut [] };
                 let (pairs, common) = (items.iter().zip(items.iter().skip(1)), format.common());
-                for (entry, (a, b)) in lcp.iter_mut().skip(1).zip(pairs) {
-                    *entry = depth + common(a.hint(), b.hint());
+                for (entry, (a, b)) in entries.iter_mut().skip(1).zip(pairs) {
+                    *entry = position.depth() + common(H::get(a), H::get(b));
                 }
                 true
             },
-        )
+        );
+        hit(if is_sorted { "hint sort" } else { "unknown hint" });
+        is_sorted.then(|| Ties { marks: &self.ties, next: 0, position: position + format.width() })
     }
 }
 
@@ -73,6 +66,8 @@ pub(crate) struct Ties<'a> {
     /// A bit for each item, set if it ties with the next.
     marks: &'a [u32],
     next: usize,
+    /// Where the hints end.
+    pub(crate) position: Position,
 }
 
 impl Ties<'_> {

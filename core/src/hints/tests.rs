@@ -1,28 +1,30 @@
 //! The encoder and the sorter, each against its definition.
 
-use core::mem::MaybeUninit;
 use std::boxed::Box;
 use std::vec;
 use std::vec::Vec;
 
-use super::dense::Numbering;
-use super::{Alphabet, Format, HintSorter, Tables, UNKNOWN};
+use super::format::UNKNOWN;
+use super::{Alphabet, EncoderMemory, HintFormat, HintSorter};
 use crate::arch::Kernels;
-use crate::keys::Code::Terminated;
-use crate::keys::{CPointer, CStrings, Keys, WORD};
-use crate::lcp::Lcp;
+use crate::keys::Encoding::Terminated;
+use crate::keys::{HintStore, Position, WORD};
+use crate::lcp::LcpArray;
 use crate::platform::Arena;
-use crate::tests::{any_kernels, random};
+use crate::platform::coverage::Hits;
+use crate::tests::{any_kernels, random, scaled};
 
 /// The hints for `words`, over the even bytes up to twice `letters`. All kernels must agree on them.
-fn encode(letters: u8, words: &[u64]) -> (Format, Vec<u32>) {
+fn encode(letters: u8, words: &[u64]) -> (HintFormat, Vec<u32>) {
     let (mut alphabet, mut block) = (Alphabet::new(), Box::new_uninit_slice(1 << 14));
     (1..=letters).for_each(|letter| alphabet.add(2 * letter));
-    let mut tables = Tables::new_in(&mut Arena::new(&mut block), true);
+    let mut tables = EncoderMemory::new_in(&mut Arena::new(&mut block), true);
     let mut results = Vec::new();
     for kernels in Kernels::all() {
         let mut hints = vec![0; words.len()];
-        tables.encoder(&alphabet, kernels).encode(words, &mut hints);
+        let hits = Hits::during(|| tables.encoder(&alphabet, kernels).encode(words, &mut hints));
+        let is_vector = kernels != Kernels::PORTABLE && alphabet.format() != HintFormat::BYTES;
+        assert_eq!(hits.of("AVX2 pack_symbols"), usize::from(is_vector));
         results.push(hints);
     }
     results.dedup();
@@ -42,7 +44,7 @@ fn symbols_order_end_and_share_as_bytes_do() {
             bytes[0] = bytes[0].min(2);
             u64::from_be_bytes(bytes)
         };
-        let words: Vec<u64> = (0..203).map(word).collect();
+        let words: Vec<u64> = (0..scaled(203, 9)).map(word).collect();
         let (format, hints) = encode(letters, &words);
         assert_eq!(format.width(), width);
         let pairs = || words.iter().map(|word| word & u64::MAX << (8 * (WORD - width))).zip(&hints);
@@ -68,19 +70,42 @@ fn a_byte_outside_the_alphabet_spoils_only_a_hint_that_holds_it() {
     }
 }
 
-/// Checks the sorter on items that are never followed, and that hold these hints.
-fn check_sorter(hints: &[u32], format: Format, kernels: Kernels) {
-    let len = hints.len();
-    let mut items: Vec<_> = (1..=len).map(core::ptr::without_provenance).map(CPointer).collect();
-    // SAFETY: no string is read.
-    let keys = unsafe { CStrings::new(&items) };
-    let (pocket, mut block) = (keys.pocket().unwrap(), Box::new_uninit_slice(1 << 16));
-    pocket.put(&mut items, hints);
-    let mut sorter = HintSorter::new_in(&mut Arena::new(&mut block), len, kernels);
-    let (mut spare, mut lcp) = (vec![MaybeUninit::uninit(); len], vec![0; len]);
-    let ties = sorter.sort(pocket, (&mut items, &mut spare), (format, 3), &mut Lcp(&mut lcp));
+/// An item that is not `Copy`, with its place in the input and a field for its hint.
+struct Item(Box<usize>, u32);
 
-    let mut places: Vec<_> = items.iter().map(|item| item.0.addr() - 1).collect();
+struct OwnField;
+
+// SAFETY: the field is no part of the item's key.
+unsafe impl HintStore<Item> for OwnField {
+    fn has_room(&self, _: &[Item]) -> bool {
+        true
+    }
+
+    fn get(item: &Item) -> u32 {
+        item.1
+    }
+
+    unsafe fn put(&self, item: &mut Item, hint: u32) {
+        item.1 = hint;
+    }
+
+    unsafe fn remove(&self, _: &mut Item) {}
+}
+
+fn check_sorter(hints: &[u32], format: HintFormat, kernels: Kernels) {
+    let len = hints.len();
+    let mut items: Vec<_> = (0..len).map(|place| Item(Box::new(place), hints[place])).collect();
+    let mut block = Box::new_uninit_slice(1 << 16);
+    let mut sorter = HintSorter::new_in(&mut Arena::new(&mut block), len, kernels);
+    let (mut spare, mut lcp) = (Box::new_uninit_slice(len), vec![0; len]);
+    let ties = sorter.sort::<_, OwnField>(
+        &mut items,
+        &mut spare,
+        (format, Position::START + 3),
+        LcpArray(&mut lcp),
+    );
+
+    let mut places: Vec<_> = items.iter().map(|item| *item.0).collect();
     let found: Vec<_> = places.iter().map(|&place| hints[place]).collect();
     places.sort_unstable();
     assert!(places.into_iter().eq(0..len));
@@ -100,16 +125,18 @@ fn check_sorter(hints: &[u32], format: Format, kernels: Kernels) {
 #[test]
 fn the_sorter_orders_any_hints_and_finds_their_ties() {
     let mut rng = random();
-    for len in [1, 2, 31, 32, 33, 64, 65, 255, 511, 512, 1024, 2048, 4095, 4096, 9000] {
+    for &len in
+        scaled(&[1, 2, 31, 32, 33, 64, 65, 255, 511, 512, 1024, 2048, 4095, 4096, 9000][..], &[33])
+    {
         // No bit, one to four passes, few ties and many, and too much for insertion sort.
         let masks = [0, 0xff00, 0x1_ffff, 0x3f_ffff, 0xff_ffff, 0x0f0f_0f0f, 0x8000_007f, !1];
         for mask in masks.into_iter().chain([rng.u32(..), rng.u32(..) & rng.u32(..)]) {
             let mut hints: Vec<_> = (0..len).map(|_| rng.u32(..) & mask | 1).collect();
-            check_sorter(&hints, Format::BYTES, any_kernels(&mut rng));
+            check_sorter(&hints, HintFormat::BYTES, any_kernels(&mut rng));
             hints.iter_mut().step_by(3).for_each(|hint| *hint &= !0xff);
-            check_sorter(&hints, Format::BYTES, any_kernels(&mut rng));
+            check_sorter(&hints, HintFormat::BYTES, any_kernels(&mut rng));
             hints[rng.usize(..len)] = UNKNOWN;
-            check_sorter(&hints, Format::BYTES, any_kernels(&mut rng));
+            check_sorter(&hints, HintFormat::BYTES, any_kernels(&mut rng));
         }
     }
 }
@@ -117,8 +144,8 @@ fn the_sorter_orders_any_hints_and_finds_their_ties() {
 #[test]
 fn the_sorter_orders_short_codes_in_any_alphabet() {
     let mut rng = random();
-    for letters in [1, 2, 4, 5, 10, 15, 16, 31, 32, 63, 64].repeat(30) {
-        let (len, fixed) = (2 << rng.u32(..12), rng.usize(..WORD));
+    for letters in [1, 2, 4, 5, 10, 15, 16, 31, 32, 63, 64].repeat(scaled(30, 1)) {
+        let (len, fixed) = (2 << rng.u32(..scaled(12, 4)), rng.usize(..WORD));
         let (shared, longest) = (rng.u8(1..=letters), rng.usize(fixed..=WORD));
         let shortest = rng.usize(fixed..=longest);
         let word = |_| {
@@ -129,17 +156,5 @@ fn the_sorter_orders_short_codes_in_any_alphabet() {
         };
         let (format, hints) = encode(letters, &(1..len).map(word).collect::<Vec<_>>());
         check_sorter(&hints, format, any_kernels(&mut rng));
-    }
-}
-
-#[test]
-fn a_numbering_counts_in_the_base_of_the_alphabet() {
-    // After a shared letter come three that differ, and then one that does not.
-    for letters in [4, 9, 20, 40] {
-        let word = |letter: u8| u64::from_be_bytes([2, letter, letter, letter, 4, 0, 0, 0]);
-        let (format, hints) = encode(letters, &[2, 4, 2 * letters].map(word));
-        let differ = (hints[0] ^ hints[1]) | (hints[0] ^ hints[2]);
-        let numbering = Numbering::new(format, hints[2], differ);
-        assert_eq!(numbering.count(), (usize::from(letters) + 1).pow(3));
     }
 }

@@ -6,14 +6,15 @@
 //! the match and both stay valid. Only equal codes need the keys, and only from the next column on.
 //! This is Conner's offset-value coding; a run's LCP array gives each key its first code.
 
-use super::{Block, Origin, key_at, shared};
+use super::order::shared;
+use super::runs::{Block, Origin, key_at};
 use crate::arch::min_max;
-use crate::keys::{Code, lone_word};
+use crate::keys::{Encoding, word_at};
 use crate::parallel::Progress;
 use crate::platform::{Arena, FixedVec};
 use crate::types::Error;
 
-const WIDTH: usize = Code::Counted.width();
+const WIDTH: usize = Encoding::Counted.width();
 
 /// From the top: the column, counted down so that sharing more is smaller; the word; the run.
 /// The smaller entry wins, and so of equal keys the one from the earlier run.
@@ -45,7 +46,7 @@ fn column_of(entry: Entry) -> usize {
 /// the first column in which two keys differ follows from their LCP.
 #[inline(always)]
 fn word(key: &[u8], column: usize) -> u64 {
-    let word = lone_word(key, column * WIDTH);
+    let word = word_at(Encoding::Counted, key, column * WIDTH);
     word - (word >> 3 & 1)
 }
 
@@ -115,7 +116,7 @@ impl<'w> LoserTree<'w> {
     pub(crate) fn lcp(&self, before: &[u8], key: &[u8]) -> usize {
         let (entry, is_equal) = (self.nodes[0], self.nodes[0] >> RUN_BITS == 0);
         let column = if is_equal { key.len() / WIDTH } else { column_of(entry) };
-        column * WIDTH + Code::Counted.common(word(before, column), word(key, column))
+        column * WIDTH + Encoding::Counted.common(word(before, column), word(key, column))
     }
 
     /// Replaces the winner by the next key of its run. False if that would be past its cursor's
@@ -169,8 +170,8 @@ impl<'w> LoserTree<'w> {
         let lcp = given.unwrap_or_else(|| shared(before, key, 0, progress));
         let column = lcp.min(key.len()).min(before.len()) / WIDTH;
         let (old, new) = (word(before, column), word(key, column));
-        if column * WIDTH + Code::Counted.common(old, new) != lcp
-            || Code::Counted.common(old, new) == WIDTH
+        if column * WIDTH + Encoding::Counted.common(old, new) != lcp
+            || Encoding::Counted.common(old, new) == WIDTH
         {
             return self.recover(before, key, progress);
         }
@@ -196,7 +197,7 @@ impl<'w> LoserTree<'w> {
         progress: &mut Progress,
     ) -> Option<(usize, [u64; 2])> {
         let (mut column, mut words) = (from, [word(a, from), word(b, from)]);
-        if words[0] == words[1] && Code::Counted.covers(words[0]) == WIDTH {
+        if words[0] == words[1] && Encoding::Counted.covers(words[0]) == WIDTH {
             column = shared(a, b, (from + 1) * WIDTH, progress) / WIDTH;
             words = [word(a, column), word(b, column)];
         }

@@ -5,6 +5,28 @@ use core::marker::PhantomData;
 use crate::arch::prefetch;
 use crate::types::Error;
 
+/// Where a result of a merge came from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(C)]
+pub struct Origin {
+    /// The index of its run.
+    pub run: usize,
+    /// Its index in that run; in a stream, in the run's present block.
+    pub position: usize,
+}
+
+#[inline(always)]
+pub(crate) fn key_at<B: Block>(runs: &[B], origin: Origin) -> &[u8] {
+    runs[origin.run].key(origin.position)
+}
+
+/// The arrays that a merge fills. Those that are not wanted are empty.
+pub(crate) struct Output<'a, T> {
+    pub(crate) items: &'a mut [T],
+    pub(crate) lcp: &'a mut [usize],
+    pub(crate) origins: &'a mut [Origin],
+}
+
 /// Keys in order: a run, or a piece of one for a [`MergeStream`](crate::MergeStream).
 pub trait Block {
     /// The number of keys.
@@ -68,7 +90,7 @@ pub struct Run<'a, T> {
 
 // SAFETY: a run is two shared slices.
 unsafe impl<T: Sync> Send for Run<'_, T> {}
-// SAFETY: as above.
+// SAFETY: sharing it gives no more than a copy does.
 unsafe impl<T: Sync> Sync for Run<'_, T> {}
 
 impl<T> Clone for Run<'_, T> {
@@ -107,7 +129,7 @@ impl<'a, T> Run<'a, T> {
         if self.count == 0 {
             return &[];
         }
-        // SAFETY: see the field.
+        // SAFETY: `items` came from a slice of `count`, borrowed for `'a`.
         unsafe { core::slice::from_raw_parts(self.items, self.count) }
     }
 }
@@ -124,7 +146,7 @@ impl<T: AsRef<[u8]>> Block for Run<'_, T> {
 
     #[inline(always)]
     fn lcp(&self, index: usize) -> Option<usize> {
-        // SAFETY: see the field.
+        // SAFETY: if `lcp` is not null, `with_lcp` took it from a slice of `count`.
         (!self.lcp.is_null() && index < self.count).then(|| unsafe { self.lcp.add(index).read() })
     }
 

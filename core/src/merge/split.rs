@@ -3,8 +3,8 @@
 //! Keys are ordered by their bytes, then by run and position. No two are equal in that order, so a
 //! cut can fall anywhere, even if all keys have the same bytes.
 
-use super::Block;
-use super::{Origin, compare, key_at};
+use super::order::compare;
+use super::runs::{Block, Origin, key_at};
 use crate::parallel::{Progress, Stopped};
 
 /// Fills `cut` with a position in each run, such that about `rank` keys come before those, give or

@@ -11,10 +11,11 @@ use loom::sync::Arc;
 use loom::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use loom::thread;
 
-use super::Scheduler;
+use super::executor::Executor;
+use super::progress::{Progress, SharedProgress};
 use super::queue::Queue;
+use super::scheduler::{Jobs, Parallel, Scheduler};
 use super::signal::Signal;
-use crate::parallel::{Executor, Progress, SharedProgress};
 use crate::platform::Arena;
 
 /// Tries every interleaving with up to `preemptions`. The arena lives until the model has ended.
@@ -84,31 +85,16 @@ fn no_wake_up_is_lost() {
     });
 }
 
-/// Starts a helper. A job marks its cell, and job 0 also makes job 1.
+/// Starts a helper. `lead` must have each of two cells incremented once.
 fn with_helper(
     arena: &mut Arena<'static>,
-    lead: impl FnOnce(&Scheduler<usize>, &mut Progress, &dyn Fn(usize, &mut Progress), &[Plain; 2]),
+    lead: impl FnOnce(Parallel<usize>, &mut Progress, &[Plain; 2]),
 ) {
     let (scheduler, cells) = (Arc::new(Scheduler::new_in(arena, 1)), Plain::array());
-    let run = |scheduler: &Scheduler<usize>, cells: &[Plain; 2], job: usize| {
-        cells[job].increment();
-        if job == 0 && scheduler.share([1].into_iter()) == 0 {
-            cells[1].increment();
-        }
-    };
-    let (other, other_cells) = (scheduler.clone(), cells.clone());
-    scheduler.open();
-    let helper = thread::spawn(move || {
-        let control = SharedProgress::new(0, false);
-        other.help(&mut Progress::new(&control, None), |job, _| run(&other, &other_cells, job));
-    });
-    let control = SharedProgress::new(0, false);
-    lead(
-        &scheduler,
-        &mut Progress::new(&control, None),
-        &|job, _| run(&scheduler, &cells, job),
-        &cells,
-    );
+    let (other, parallel) = (scheduler.clone(), scheduler.open(2));
+    let helper =
+        thread::spawn(move || other.help(1, &mut Progress::new(&SharedProgress::default(), None)));
+    lead(parallel, &mut Progress::new(&SharedProgress::default(), None), &cells);
     // The leader sees all the work without joining.
     assert_eq!(cells.each_ref().map(Plain::increment), [1, 1]);
     scheduler.close();
@@ -118,9 +104,15 @@ fn with_helper(
 #[test]
 fn the_leader_returns_when_all_jobs_are_done_and_no_sooner() {
     model(3, |arena| {
-        with_helper(arena, |scheduler, progress, run, _| {
-            assert_eq!(scheduler.share([0].into_iter()), 1);
-            scheduler.finish(progress, run);
+        with_helper(arena, |parallel, progress, cells| {
+            // A job marks its cell, and job 0 also makes job 1.
+            let run = |_, job: usize, jobs: &Jobs<usize>, _: &mut Progress| {
+                cells[job].increment();
+                if job == 0 && jobs.share([1].into_iter()) == 0 {
+                    cells[1].increment();
+                }
+            };
+            parallel.run_jobs(progress, &run, |jobs, _| assert_eq!(jobs.share([0].into_iter()), 1));
         });
     });
 }
@@ -128,8 +120,8 @@ fn the_leader_returns_when_all_jobs_are_done_and_no_sooner() {
 #[test]
 fn a_phase_ends_when_all_its_parts_have() {
     model(3, |arena| {
-        with_helper(arena, |scheduler, progress, _, cells| {
-            scheduler.team(2).each(progress, &|part, _| _ = cells[part].increment());
+        with_helper(arena, |parallel, progress, cells| {
+            parallel.each(progress, &|part, _| _ = cells[part].increment());
         });
     });
 }

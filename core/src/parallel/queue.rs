@@ -89,7 +89,7 @@ pub(super) struct Queue<'w, T> {
 
 // SAFETY: the rings give each slot to one thread at a time.
 unsafe impl<T: Send> Sync for Queue<'_, T> {}
-// SAFETY: as above.
+// SAFETY: it owns its values, which may be sent.
 unsafe impl<T: Send> Send for Queue<'_, T> {}
 
 impl<'w, T: Copy> Queue<'w, T> {
@@ -114,7 +114,7 @@ impl<'w, T: Copy> Queue<'w, T> {
 
     pub(super) fn pop(&self) -> Option<T> {
         let number = self.filled.pop()?;
-        // SAFETY: as in `push`, which initialised the slot.
+        // SAFETY: `push` initialised the slot, which is this thread's until its number is in a ring again.
         let value = self.slots[number].with_mut(|slot| unsafe { slot.read().assume_init() });
         self.free.push(number);
         Some(value)

@@ -25,7 +25,7 @@ impl Signal {
     /// Sleeps, unless `ready` finds something. May wake for no reason.
     pub(super) fn sleep_unless<T>(
         &self,
-        patience: Option<Duration>,
+        timeout: Option<Duration>,
         ready: impl FnOnce() -> Option<T>,
     ) -> Option<T> {
         self.sleepers.fetch_add(1, Relaxed);
@@ -33,7 +33,7 @@ impl Signal {
         let epoch = self.epoch.word.load(Acquire);
         let found = ready();
         if found.is_none() {
-            self.epoch.wait(epoch, patience);
+            self.epoch.wait(epoch, timeout);
         }
         self.sleepers.fetch_sub(1, Relaxed);
         found

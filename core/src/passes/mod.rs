@@ -1,4 +1,6 @@
-//! Linear passes around a sort.
+//! Linear passes before and after a sort.
 
+pub(crate) mod groups;
+pub(crate) mod partition;
 pub(crate) mod presorted;
-pub(crate) mod select;
+pub(crate) mod top_k;

@@ -3,7 +3,8 @@
 use core::mem::{self, MaybeUninit};
 use core::slice;
 
-use super::{FixedVec, SharedSlice};
+use super::fixed_vec::FixedVec;
+use super::shared_slice::SharedSlice;
 
 /// Every array starts on its own pair of cache lines, so that two threads never share one.
 const ALIGN: usize = 128;
@@ -93,7 +94,7 @@ mod tests {
     fn the_measured_size_suffices_at_every_address() {
         let size = Arena::measure(|arena| _ = arrays(arena));
         let mut block = vec![MaybeUninit::uninit(); size + 512];
-        for offset in 0..512 {
+        for offset in (0..512).step_by(if cfg!(miri) { 101 } else { 1 }) {
             let (rows, wide) = arrays(&mut Arena::new(&mut block[offset..offset + size]));
             assert!(rows.len() == 3 && rows.iter().all(|row| **row == [7; 65]));
             assert!(wide.as_ptr().is_aligned() && wide[1].0 == 9);

@@ -1,4 +1,4 @@
-//! A stack of fixed capacity in borrowed memory.
+//! A vector of fixed capacity in borrowed memory.
 
 use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
@@ -26,6 +26,12 @@ impl<'w, T: Copy> FixedVec<'w, T> {
     #[inline(always)]
     pub(crate) fn push(&mut self, value: T) {
         self.push_if(true, value);
+    }
+
+    /// # Panics
+    /// As for `push`.
+    pub(crate) fn extend(&mut self, values: impl IntoIterator<Item = T>) {
+        values.into_iter().for_each(|value| self.push(value));
     }
 
     /// Pushes without a branch. Needs room even when `wanted` is false.

@@ -70,7 +70,7 @@ mod own {
                     start.cast()
                 };
             }
-            // SAFETY: the caller's promise.
+            // SAFETY: `GlobalAlloc::alloc` is never asked for zero bytes.
             unsafe { std::alloc::alloc(layout) }
         }
 
@@ -81,7 +81,7 @@ mod own {
                 unsafe { libc::munmap(start.cast(), layout.size()) };
                 return;
             }
-            // SAFETY: the caller's promise.
+            // SAFETY: `alloc` took a block of this size from the global allocator.
             unsafe { std::alloc::dealloc(start, layout) }
         }
     }

@@ -14,7 +14,7 @@ pub(crate) struct SharedSlice<'a, T> {
 
 // SAFETY: every access is unsafe, and requires that its range is not in use elsewhere.
 unsafe impl<T: Send> Send for SharedSlice<'_, T> {}
-// SAFETY: as above.
+// SAFETY: a shared reference gives no more access than a copy does.
 unsafe impl<T: Send> Sync for SharedSlice<'_, T> {}
 
 impl<T> Clone for SharedSlice<'_, T> {
@@ -48,6 +48,11 @@ impl<'a, T> SharedSlice<'a, T> {
         Self { start: self.start.wrapping_add(range.start), len: range.len(), ..self }
     }
 
+    /// Like `part`, for an optional array: if it is empty, so is the result.
+    pub(crate) fn part_if_any(self, range: Range<usize>) -> Self {
+        if self.is_empty() { self } else { self.part(range) }
+    }
+
     /// The address of element `index`, which may be one past the end.
     #[inline(always)]
     pub(crate) fn at(self, index: usize) -> *mut T {
@@ -60,18 +65,8 @@ impl<'a, T> SharedSlice<'a, T> {
     #[inline(always)]
     pub(crate) unsafe fn write(self, range: Range<usize>) -> &'a mut [T] {
         let part = self.part(range);
-        // SAFETY: `part` checked the bounds; the caller vouches for the rest.
+        // SAFETY: `part` checked the bounds; this function requires initialised, exclusive elements.
         unsafe { slice::from_raw_parts_mut(part.start, part.len) }
-    }
-
-    /// Like `write`, for an optional array: if it is empty, so is the result.
-    ///
-    /// # Safety
-    /// As for `write`.
-    #[inline(always)]
-    pub(crate) unsafe fn write_if_any(self, range: Range<usize>) -> &'a mut [T] {
-        // SAFETY: the caller's promise.
-        unsafe { self.write(if self.is_empty() { 0..0 } else { range }) }
     }
 
     /// # Safety
@@ -79,14 +74,32 @@ impl<'a, T> SharedSlice<'a, T> {
     #[inline(always)]
     pub(crate) unsafe fn read(self, range: Range<usize>) -> &'a [T] {
         let part = self.part(range);
-        // SAFETY: `part` checked the bounds; the caller vouches for the rest.
+        // SAFETY: `part` checked the bounds; this function requires that nobody writes there.
         unsafe { slice::from_raw_parts(part.start, part.len) }
     }
 
     /// # Safety
-    /// As for `write`, of the one element.
+    /// All of it is initialised, and nobody else touches it while the result lives.
+    #[inline(always)]
+    pub(crate) unsafe fn write_all(self) -> &'a mut [T] {
+        // SAFETY: this function requires of the whole array what `write` does of a range.
+        unsafe { self.write(0..self.len) }
+    }
+
+    /// # Safety
+    /// Zero bytes make a `T`, and nobody else touches the array while the result lives.
+    pub(crate) unsafe fn zeroed(self) -> &'a mut [T] {
+        // SAFETY: the array is exclusive, and the zeros initialise it.
+        unsafe {
+            self.start.write_bytes(0, self.len);
+            self.write_all()
+        }
+    }
+
+    /// # Safety
+    /// The element is initialised, and nobody else touches it while the result lives.
     pub(crate) unsafe fn one(self, index: usize) -> &'a mut T {
-        // SAFETY: the caller's promise.
+        // SAFETY: this function requires of the element what `write` does of a range.
         unsafe { &mut self.write(index..index + 1)[0] }
     }
 }

@@ -2,7 +2,7 @@
 
 use core::ffi::c_int;
 
-use super::Finally;
+use super::unwind::Finally;
 
 /// Runs `work` with all asynchronous signals blocked, and then restores the mask.
 ///
@@ -12,6 +12,10 @@ use super::Finally;
 pub(crate) fn without_signals(work: impl FnOnce()) {
     use core::{mem, ptr};
     use libc::{SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP};
+    // Miri has no signals.
+    if cfg!(miri) {
+        return work();
+    }
     // SAFETY: the calls only read and write these two sets, for which zero is a valid value.
     let before = unsafe {
         let (mut blocked, mut before) = (mem::zeroed(), mem::zeroed());
@@ -23,7 +27,7 @@ pub(crate) fn without_signals(work: impl FnOnce()) {
         before
     };
     let _restore = Finally(|| {
-        // SAFETY: as above.
+        // SAFETY: `before` is the mask that the call above wrote.
         unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &before, ptr::null_mut()) };
     });
     work();
@@ -42,7 +46,7 @@ pub(crate) fn without_cancellation<R>(work: impl FnOnce() -> R) -> R {
     let mut before = 0;
     // SAFETY: `before` is a place for the result.
     unsafe { pthread_setcancelstate(DISABLE, &mut before) };
-    // SAFETY: as above.
+    // SAFETY: `before` is the state that the call above wrote.
     let _restore = Finally(|| _ = unsafe { pthread_setcancelstate(before, &mut 0) });
     work()
 }

@@ -1,15 +1,13 @@
 //! The sizes and choices of one sort, fixed before it starts.
 
-use super::{Set, Tuning};
+use super::classify::{BATCH, Descent, RADIX8_BUCKETS, RADIX16_BUCKETS, Shape};
+use super::distribute::BlockFormat;
+use super::job::Job;
 use crate::arch::Kernels;
 use crate::cached_mkqs::MOST_UNSORTED;
-use crate::ps5::classify::{BATCH, Descent, Radix8, Radix16, Shape};
-use crate::ps5::distribute::blocks;
-use crate::small_sort::few;
+use crate::small_sort;
+use crate::tuning::Tuning;
 use crate::types::Algorithm;
-
-/// The largest set for the in-cache sorter. Its passes over a set cannot be cancelled halfway.
-const MOST_DISTINCT: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Plan {
@@ -18,15 +16,13 @@ pub(crate) struct Plan {
     pub(crate) threads: usize,
     pub(crate) kernels: Kernels,
     pub(super) tuning: Tuning,
-    /// Sets of this size or more are split by the whole team.
+    /// Sets of this size or more are split by all threads together.
     pub(super) large: usize,
     /// Sets of this size or less go to the in-cache sorter.
     pub(crate) cached: usize,
-    /// The same for sets whose words nearly all differ.
-    pub(super) distinct: usize,
     /// The most buckets in any step.
     pub(super) buckets: usize,
-    pub(super) blocks: blocks::Format,
+    pub(super) blocks: BlockFormat,
     pub(super) queue: usize,
 }
 
@@ -34,7 +30,8 @@ impl Plan {
     /// A plan for `count` items of `item_size` bytes. `algorithm` is not `Mkqs`, which needs none.
     pub(crate) fn new(
         algorithm: Algorithm,
-        (count, item_size): (usize, usize),
+        count: usize,
+        item_size: usize,
         threads: usize,
         kernels: Kernels,
         tuning: Tuning,
@@ -52,23 +49,19 @@ impl Plan {
                 _ => (count / (2 * threads)).max(2 * tuning.per_thread).min(count),
             },
             cached: 0,
-            distinct: 0,
             buckets: 0,
-            blocks: blocks::Format::default(),
+            blocks: BlockFormat::default(),
             queue: if threads == 1 { 1 } else { tuning.queue.min(count / 256 + 1) },
         };
-        plan.cached = plan.large.min(tuning.alone(algorithm));
-        let distinct = (count / threads / tuning.distinct_share).min(plan.large).min(MOST_DISTINCT);
-        let gains = algorithm == Algorithm::Auto && distinct > 2 * plan.cached;
-        plan.distinct = if gains { distinct } else { plan.cached };
+        plan.cached = plan.large.min(tuning.most_cached(algorithm));
         plan.buckets = match algorithm {
-            Algorithm::Radix16 => Radix16::BUCKETS,
+            Algorithm::Radix16 => RADIX16_BUCKETS,
             _ => plan.sequential_buckets(count),
         };
         if !plan.uses_oracle() {
             let len = (tuning.block_bytes / item_size.max(1)).clamp(1, BATCH);
             let words = algorithm == Algorithm::MkqsCached;
-            plan.blocks = blocks::Format { len: 1 << len.ilog2(), words };
+            plan.blocks = BlockFormat { len: 1 << len.ilog2(), words };
         }
         plan
     }
@@ -82,34 +75,40 @@ impl Plan {
         self.is_radix() || matches!(self.algorithm, Algorithm::S5Unroll | Algorithm::S5Equal)
     }
 
-    fn grows_trie(&self) -> bool {
+    /// Whether each step takes up the refinements that its sample calls for.
+    fn is_adaptive(&self) -> bool {
         matches!(self.algorithm, Algorithm::Auto | Algorithm::Trie)
     }
 
-    /// Whether a step on `set` compares with a pivot string. After a step that left the set nearly
+    /// Whether a step on `job` compares with a pivot string. After a step that left the set nearly
     /// whole, the method changes; if that stalls too, it changes back.
-    pub(super) fn is_relative(&self, set: &Set) -> bool {
-        self.grows_trie() && set.stalls % 2 == 1
+    pub(super) fn is_relative(&self, job: &Job) -> bool {
+        self.is_adaptive() && job.stalls % 2 == 1
     }
 
-    /// Whether the in-cache sorter takes `set`.
-    pub(super) fn fits(&self, set: &Set) -> bool {
-        set.len <= if set.distinct { self.distinct } else { self.cached }
+    /// Whether `job` is for a step of all threads together.
+    pub(super) fn is_large(&self, job: &Job) -> bool {
+        job.len >= self.large && !self.gives_up(job)
+    }
+
+    /// Whether the in-cache sorter takes `job`.
+    pub(super) fn fits(&self, job: &Job) -> bool {
+        job.len <= self.cached
     }
 
     /// Whether a step on up to `len` items may make hints.
     pub(super) fn may_hint(&self, len: usize) -> bool {
-        self.grows_trie() && len >= self.tuning.least_hinted
+        self.is_adaptive() && len >= self.tuning.least_hinted
     }
 
-    /// Whether the in-cache sorter is the next to see `set`, and no step or base case.
-    pub(super) fn takes_hints(&self, set: &Set) -> bool {
-        self.fits(set) && few::MOST < set.len && set.len < self.large
+    /// Whether the in-cache sorter is the next to see `job`, and no step or base case.
+    pub(super) fn takes_hints(&self, job: &Job) -> bool {
+        self.fits(job) && small_sort::MOST < job.len && job.len < self.large
     }
 
-    /// Whether `set` has defeated sampling.
-    pub(super) fn gives_up(&self, set: &Set) -> bool {
-        set.misses >= self.tuning.misses
+    /// Whether `job` has defeated sampling.
+    pub(super) fn gives_up(&self, job: &Job) -> bool {
+        job.misses >= self.tuning.misses
     }
 
     /// The parts of a fully parallel step on `len` items.
@@ -131,8 +130,8 @@ impl Plan {
     pub(super) fn sequential_buckets(&self, len: usize) -> usize {
         let least = Shape::least_buckets(self.splitters(len));
         match () {
-            () if self.is_radix() => Radix8::BUCKETS,
-            () if self.grows_trie() => 2 * least + 64,
+            () if self.is_radix() => RADIX8_BUCKETS,
+            () if self.is_adaptive() => 2 * least + 64,
             () => least,
         }
     }
@@ -145,32 +144,28 @@ impl Plan {
             + MOST_UNSORTED
     }
 
-    /// The trie for a step on `set`.
-    pub(super) fn shape<'a>(&self, set: &Set, words: &'a [u64]) -> Shape<'a> {
+    /// The classifier for a step on `job`.
+    pub(super) fn shape(&self, job: &Job) -> Shape {
         Shape {
-            depth: set.depth,
-            splitters: self.splitters(set.len),
+            splitters: self.splitters(job.len),
             oversampling: self.tuning.oversampling,
-            buckets: self.sequential_buckets(set.len),
-            heavy: match self.algorithm {
+            buckets: self.sequential_buckets(job.len),
+            node_above: match self.algorithm {
                 // A node costs its strings a word each; a second step costs them a cache miss.
-                Algorithm::Auto => self.cached / 2,
-                Algorithm::Trie => 0,
-                _ => usize::MAX,
+                Algorithm::Auto => Some(self.cached / 2),
+                Algorithm::Trie => Some(0),
+                _ => None,
             },
-            // The slack is for buckets that the sample underrates.
-            distinct_bucket: if self.distinct > self.cached { self.distinct / 3 * 2 } else { 0 },
             descent: match self.algorithm {
                 Algorithm::S5Equal => Descent::Equal,
                 _ => Descent::Unroll,
             },
             kernels: self.kernels,
-            round: self.grows_trie(),
-            jump: self.grows_trie() && set.len >= self.tuning.least_jump,
+            round: self.is_adaptive(),
+            jump: self.is_adaptive() && job.len >= self.tuning.least_jump,
             // Only the in-cache sorter reads them, so the average bucket must fit it.
-            hints: self.may_hint(set.len) && set.len / self.splitters(set.len) <= self.cached,
-            relative: self.is_relative(set),
-            words,
+            hints: self.may_hint(job.len) && job.len / self.splitters(job.len) <= self.cached,
+            relative: self.is_relative(job),
         }
     }
 }

@@ -1,181 +1,175 @@
-//! Sorts sets on one thread, on an explicit stack, and shares work when another thread is idle.
+//! One thread's work on jobs: sequential steps on an explicit stack, the sorters for small sets, and the
+//! sharing of jobs when another thread is idle.
 
-use super::step::{Child, Site, Stepper};
-use super::{Plan, Set, Sort};
-use crate::cached_mkqs::{CachedSorter, Input, Known};
+use super::context::Context;
+use super::job::{Job, JobStack};
+use super::plan::Plan;
+use super::step::{StepThreads, Stepper};
+use crate::cached_mkqs::{CachedSorter, Known};
 use crate::fallback::mkqs;
 use crate::hints::HintSorter;
-use crate::keys::{Keys, TIE};
-use crate::parallel::{Progress, Serial, Stopped};
-use crate::platform::{Arena, FixedVec, probe};
-use crate::small_sort::few;
+use crate::keys::{Keys, SetMut};
+use crate::parallel::{Jobs, Progress, Serial, Stopped};
+use crate::platform::{Arena, hit, probe};
+use crate::small_sort;
 use crate::types::Stats;
 
-/// One thread's part of the workspace.
+/// One thread's part of the workspace. Every job on its stack is held by its thread.
 #[repr(align(128))]
 pub(super) struct Worker<'w, T> {
     pub(super) stepper: Stepper<'w>,
     cached: CachedSorter<'w, T>,
     hints: HintSorter<'w>,
-    pub(super) stack: Levels<'w>,
+    pub(super) stack: JobStack<'w>,
     pub(super) stats: Stats,
 }
 
-/// The sets that a thread has yet to sort.
-pub(super) struct Levels<'w> {
-    /// Those below `bottom` have been given away.
-    sets: FixedVec<'w, Set>,
-    bottom: usize,
-    /// The number of the top level.
-    level: u32,
-}
-
-impl Levels<'_> {
-    fn is_empty(&self) -> bool {
-        self.sets.len() == self.bottom
-    }
-
-    /// Pushes a level, with its largest set lowest. That set is then sorted when the level is
-    /// gone, and any other is at most half of the level: which bounds the height of the stack.
-    pub(super) fn push_level(&mut self, sets: impl Iterator<Item = Set>) {
-        if self.is_empty() {
-            self.sets.clear();
-            self.bottom = 0;
-        }
-        self.level = self.level.wrapping_add(1);
-        let first = self.sets.len();
-        sets.for_each(|set| self.sets.push(Set { level: self.level, ..set }));
-        let level = &mut self.sets[first..];
-        if let Some(largest) = (0..level.len()).max_by_key(|&i| level[i].len) {
-            level.swap(0, largest);
-        }
-    }
-
-    fn pop(&mut self) -> Option<Set> {
-        if self.is_empty() { None } else { self.sets.pop() }
-    }
-
-    /// What is left of the bottom level: the largest sets.
-    fn bottom_level(&self) -> impl Iterator<Item = Set> {
-        let sets = &self.sets[self.bottom..];
-        sets.iter().copied().take_while(move |set| set.level == sets[0].level)
-    }
-}
-
 impl<'w, T> Worker<'w, T> {
+    /// The leader's worker also has room for the parallel steps.
     pub(super) fn new_in(arena: &mut Arena<'w>, plan: &Plan, leads: bool) -> Self {
         let (largest, large_buckets) =
             if leads { (plan.count, plan.buckets) } else { (plan.large, 0) };
         let buckets = plan.sequential_buckets(largest).max(large_buckets);
-        let sets = arena.vec(plan.stack_height() + large_buckets);
-        let windowed = plan.cached.min(plan.tuning.windowed);
         let hinted = if plan.may_hint(plan.count) { plan.cached } else { 0 };
         Self {
+            stack: JobStack::new(arena.vec(plan.stack_height() + large_buckets)),
             stepper: Stepper::new_in(arena, plan, largest, buckets),
-            stack: Levels { sets, bottom: 0, level: 0 },
-            cached: CachedSorter::new_in(arena, (plan.distinct, windowed), plan.kernels),
+            cached: CachedSorter::new_in(
+                arena,
+                plan.cached,
+                plan.cached.min(plan.tuning.windowed),
+                plan.kernels,
+            ),
             hints: HintSorter::new_in(arena, hinted, plan.kernels),
             stats: Stats::default(),
         }
     }
 
-    /// Sorts `set`, and whatever is on the stack. `lane` is this thread's.
-    pub(super) fn run<K>(&mut self, sort: &Sort<K>, lane: usize, set: Set, progress: &mut Progress)
-    where
-        K: Keys<Item = T>,
-    {
-        let mut next = Some(set);
-        while let Some(set) = next {
-            if sort.common.scheduler.wants_work() {
-                self.share(sort);
+    /// Gives away the bottom level of the stack, or as much of it as the queue takes.
+    pub(super) fn share(&mut self, queue: &Jobs<Job>) {
+        let shared = queue.share(self.stack.bottom_level());
+        self.stats.queue_full += usize::from(self.stack.bottom_level().nth(shared).is_some());
+        self.stats.jobs_shared += shared;
+        self.stack.drop_bottom(shared);
+    }
+
+    /// Does `job`, and then all that is on the stack.
+    ///
+    /// # Safety
+    /// This thread [holds](Job) the job, and has the number `thread`.
+    pub(super) unsafe fn run<K: Keys<Item = T>>(
+        &mut self,
+        context: &Context<K>,
+        thread: usize,
+        job: Job,
+        queue: &Jobs<Job>,
+        progress: &mut Progress,
+    ) {
+        let (plan, mut next) = (context.plan, Some(job));
+        while let Some(job) = next {
+            if queue.are_wanted() {
+                self.share(queue);
             }
             let _span = probe::span(probe::Work::Stretch);
-            // After a stop, this drops the sets one by one. They are all in the caller's array.
-            _ = progress.check().and_then(|()| self.sort_or_split(sort, lane, set, progress));
+            // After a stop, this drops the jobs one by one. Their items are all in the caller's array.
+            // SAFETY: this thread holds the first job, and those that it takes from its own stack.
+            _ = progress.check().and_then(|()| unsafe {
+                if job.len > small_sort::MOST && plan.fits(&job) {
+                    self.sort_in_cache(context, job, queue, progress)
+                } else if job.len > small_sort::MOST && !plan.gives_up(&job) {
+                    self.sequential_step(context, thread, job, progress)
+                } else {
+                    self.sort_in_place(context, job, progress)
+                }
+            });
             next = self.stack.pop();
         }
     }
 
-    /// Shares the stack, and sorts what the queue has no room for.
-    pub(super) fn run_stack<K: Keys<Item = T>>(&mut self, sort: &Sort<K>, progress: &mut Progress) {
-        if sort.plan.threads > 1 {
-            self.share(sort);
-        }
-        if let Some(set) = self.stack.pop() {
-            let _span = probe::span(probe::Work::Shared);
-            self.run(sort, 0, set, progress);
-        }
-    }
-
-    /// Gives away the bottom level of the stack, or as much of it as the queue takes.
-    fn share<K: Keys<Item = T>>(&mut self, sort: &Sort<K>) {
-        let shared = sort.common.scheduler.share(self.stack.bottom_level());
-        let level = self.stack.bottom_level().take(shared + 1).count();
-        self.stack.bottom += shared;
-        self.stats.jobs_shared += shared;
-        self.stats.queue_full += level - shared;
-    }
-
-    fn sort_or_split<K: Keys<Item = T>>(
+    /// # Safety
+    /// This thread holds the job, and has the number `thread`.
+    unsafe fn sequential_step<K: Keys<Item = T>>(
         &mut self,
-        sort: &Sort<K>,
-        lane: usize,
-        set: Set,
+        context: &Context<K>,
+        thread: usize,
+        job: Job,
         progress: &mut Progress,
     ) -> Result<(), Stopped> {
-        let Sort { keys, plan, common, .. } = sort;
-        if !plan.fits(&set) && !plan.gives_up(&set) {
-            self.stats.sequential_steps += 1;
-            let site = Site { executor: &Serial, lane, large: false, flipped: false };
-            self.stepper.step(sort, set, site, progress)?;
-            for Child { set, equal, .. } in self.stepper.children.iter() {
-                if let Some(len) = *equal {
-                    // SAFETY: this thread holds the children of its set.
-                    unsafe { sort.lcp(set.range()) }.equal(0..set.len, len);
-                }
-            }
-            let open = self.stepper.children.iter().filter(|child| !child.done);
-            self.stack.push_level(open.map(|child| child.set).filter(|set| set.len > 1));
-            return Ok(());
-        }
+        self.stats.sequential_steps += 1;
+        let threads = StepThreads { executor: &Serial, first: thread };
+        // SAFETY: the job is held. While jobs run, each thread uses only the memory of its own number.
+        self.stack.push_level(unsafe { self.stepper.step(context, job, threads, progress) }?);
+        Ok(())
+    }
 
-        // SAFETY: this thread holds the set, and its words are cached if it says so.
-        let (items, mut lcp, words) = unsafe {
-            let words = common.words.read(if set.cached { set.range() } else { 0..0 });
-            // The entries of a set of equal strings have been written.
-            let lcp = sort.lcp(if set.depth < TIE { set.range() } else { 0..0 });
-            (sort.items.write(set.range()), lcp, words)
+    /// # Safety
+    /// This thread holds the job.
+    unsafe fn sort_in_cache<K: Keys<Item = T>>(
+        &mut self,
+        context: &Context<K>,
+        job: Job,
+        queue: &Jobs<Job>,
+        progress: &mut Progress,
+    ) -> Result<(), Stopped> {
+        self.stats.cached_sorts += 1;
+        // This sorter's own frames are shared only when there is nothing larger to give.
+        let is_last = self.stack.is_empty();
+        let should_pause =
+            |len| is_last && len >= context.plan.tuning.least_shared && queue.are_wanted();
+        // SAFETY: the job's range is this thread's, its hints or cached words are true of it, and its items
+        // are valid once the hints are removed.
+        let unsorted = unsafe {
+            let mut known = Known::Nothing;
+            if let Some(format) = job.hints.filter(|_| context.keys.hint_store().is_some()) {
+                let (items, lcp) = (context.items.write(job.range()), context.lcp(job.range()));
+                let ties = self.hints.sort::<T, K::Hints>(
+                    items,
+                    self.cached.spare(),
+                    (format, job.position),
+                    lcp,
+                );
+                context.remove_hints(job.range());
+                known = ties.map_or(Known::Nothing, Known::Ties);
+            } else if job.words_cached {
+                known = Known::Words(context.arrays.words.read(job.range()));
+            }
+            let set = SetMut::new(context.keys, context.items.write(job.range()), job.position);
+            self.cached.sort(set, known, context.lcp(job.range()), progress, &should_pause)?
         };
-        if set.len <= few::MOST {
-            self.stats.base_cases += 1;
-            progress.placed(set.len);
-            few::sort((*keys, plan.kernels), items, set.depth, lcp, progress)
-        } else if !plan.fits(&set) {
-            self.stats.mkqs_sorts += 1;
-            mkqs::sort(*keys, items, set.depth, lcp, progress)
-        } else {
-            self.stats.cached_sorts += 1;
-            // This sorter's own stack is shared only when there is nothing larger to give.
-            let last = self.stack.is_empty();
-            let wanted =
-                |len| last && len >= plan.tuning.least_shared && common.scheduler.wants_work();
-            let hinted = keys.pocket().zip(set.hints).and_then(|(pocket, format)| {
-                let memory = (&mut *items, self.cached.spare());
-                let ties = self.hints.sort(pocket, memory, (format, set.depth), &mut lcp)?;
-                Some(Known::Ties(ties, set.depth + format.width()))
-            });
-            let known =
-                hinted.unwrap_or(if set.cached { Known::Words(words) } else { Known::Nothing });
-            let input = Input { items, depth: set.depth, known, lcp };
-            let unsorted = self.cached.sort(*keys, input, progress, wanted)?;
-            progress
-                .placed(set.len - unsorted.iter().map(|frame| frame.range().len()).sum::<usize>());
-            self.stats.pauses += usize::from(!unsorted.is_empty());
-            self.stack.push_level(unsorted.iter().map(|frame| {
-                let range = frame.range();
-                Set::new(set.start + range.start..set.start + range.end, frame.depth)
-            }));
-            Ok(())
+        if !unsorted.is_empty() {
+            hit("pause to share");
         }
+        progress.placed(job.len - unsorted.iter().map(|frame| frame.range().len()).sum::<usize>());
+        let as_job = |range: core::ops::Range<usize>, position| {
+            Job::new(job.start + range.start..job.start + range.end, position)
+        };
+        self.stack.push_level(unsorted.iter().map(|frame| as_job(frame.range(), frame.position)));
+        Ok(())
+    }
+
+    /// For a few strings, or for a set that has defeated sampling.
+    ///
+    /// # Safety
+    /// This thread holds the job, whose items hold no hints.
+    unsafe fn sort_in_place<K: Keys<Item = T>>(
+        &mut self,
+        context: &Context<K>,
+        job: Job,
+        progress: &mut Progress,
+    ) -> Result<(), Stopped> {
+        // SAFETY: the job's range is this thread's, and its items reach its position.
+        let (set, lcp) = unsafe {
+            (
+                SetMut::new(context.keys, context.items.write(job.range()), job.position),
+                context.lcp(job.range()),
+            )
+        };
+        if job.len > small_sort::MOST {
+            self.stats.mkqs_sorts += 1;
+            return mkqs::sort(set, lcp, context.plan.kernels, progress);
+        }
+        self.stats.base_cases += 1;
+        progress.placed(job.len);
+        small_sort::sort(set, lcp, context.plan.kernels, progress)
     }
 }

@@ -5,123 +5,103 @@ use core::cmp::Ordering;
 use core::hint::select_unpredictable;
 
 use crate::compare;
-use crate::keys::Keys;
-use crate::lcp::Lcp;
+use crate::keys::{Keys, Order, SetMut, Suffix};
+use crate::lcp::LcpArray;
 use crate::parallel::{Progress, Stopped};
+use crate::platform::hit;
 
-/// The most items for [`sort`].
-pub(crate) const MOST: usize = 10;
+/// Up to this many strings, comparing them whole costs less than filling vectors with their words.
+pub(super) const MOST: usize = 7;
 
-/// The smallest networks for 8 and 10 items, layer by layer. Each byte is a pair of places to put in
-/// order. The pairs of a layer do not wait for each other.
-#[rustfmt::skip]
-const SMALLEST: [&[u8]; 2] = [
-    &[0x01, 0x23, 0x45, 0x67,
-      0x02, 0x13, 0x46, 0x57,
-      0x12, 0x56, 0x04, 0x37,
-      0x15, 0x26,
-      0x24, 0x35,
-      0x12, 0x34, 0x56],
-    &[0x08, 0x19, 0x27, 0x35, 0x46,
-      0x02, 0x14, 0x58, 0x79,
-      0x03, 0x24, 0x57, 0x69,
-      0x01, 0x36, 0x89,
-      0x15, 0x23, 0x48, 0x67,
-      0x12, 0x35, 0x46, 0x78,
-      0x23, 0x45, 0x67,
-      0x34, 0x56],
+/// The largest item that is copied to the stack. Callers with small stacks must not feel the copies.
+pub(super) const MOST_COPIED_BYTES: usize = 64;
+
+/// For each number of items, a smallest network. Each byte is a pair of places to put in order.
+static NETWORKS: [&[u8]; MOST + 1] = [
+    &[],
+    &[],
+    &[0x01],
+    &[0x01, 0x02, 0x12],
+    &[0x01, 0x23, 0x02, 0x13, 0x12],
+    &[0x03, 0x14, 0x02, 0x13, 0x01, 0x24, 0x12, 0x34, 0x23],
+    &[0x05, 0x13, 0x24, 0x12, 0x34, 0x03, 0x25, 0x01, 0x23, 0x45, 0x12, 0x34],
+    &[
+        0x06, 0x23, 0x45, 0x02, 0x14, 0x36, 0x01, 0x25, 0x34, 0x12, 0x46, 0x23, 0x45, 0x12, 0x34,
+        0x56,
+    ],
 ];
 
-/// The pairs of places to put in order, one after another.
-#[derive(Clone, Copy)]
-struct Network {
-    pairs: [[u8; 2]; SMALLEST[1].len()],
-    count: u8,
-}
-
-impl Network {
-    /// A larger network serves too, less the pairs with a place that is missing.
-    const fn new(len: usize) -> Self {
-        let mut network = Self { pairs: [[0; 2]; _], count: 0 };
-        let mut pairs = SMALLEST[len.saturating_sub(7) / 2];
-        while let [pair, rest @ ..] = pairs {
-            if (*pair as usize & 15) < len {
-                network.pairs[network.count as usize] = [*pair >> 4, *pair & 15];
-                network.count += 1;
-            }
-            pairs = rest;
-        }
-        network
-    }
-}
-
-static NETWORKS: [Network; MOST + 1] = {
-    let (mut networks, mut len) = ([Network::new(0); MOST + 1], 0);
-    while len <= MOST {
-        networks[len] = Network::new(len);
-        len += 1;
-    }
-    networks
-};
-
-/// Sorts up to [`MOST`] items that share `depth` bytes.
+/// Sorts up to [`MOST`] strings.
 #[inline(always)]
-pub(crate) fn sort<K: Keys>(
-    keys: &K,
-    items: &mut [K::Item],
-    depth: usize,
-    lcp: Lcp,
+pub(super) fn sort<K: Keys>(
+    set: SetMut<K>,
+    lcp: LcpArray,
     progress: &mut Progress,
 ) -> Result<(), Stopped> {
-    if K::STABLE || progress.is_watched() || lcp.is_wanted() {
-        return sort_any(keys, items, depth, lcp, progress);
+    hit("network");
+    let (len, is_binary) = (set.len(), set.keys().order(set.position()) == Order::Binary);
+    if K::MANY_FIELDS || !is_binary || progress.is_cancellable() || lcp.is_wanted() {
+        sort_any(set, lcp, progress)?;
+    } else {
+        sort_binary(set)?;
     }
-    sort_plain(keys, items, depth)?;
-    progress.visited(items.len())
+    progress.visited(len)
 }
 
 /// A function of its own keeps the usual case in registers.
 #[inline(never)]
-fn sort_plain<K: Keys>(keys: &K, items: &mut [K::Item], depth: usize) -> Result<(), Stopped> {
-    by(items, |[a, b]| Ok(keys.compare(a, b, depth)))
+fn sort_binary<K: Keys>(mut set: SetMut<K>) -> Result<(), Stopped> {
+    sort_by(&mut set, |[a, b]| Ok(a.compare_binary(b)))
 }
 
 #[inline(never)]
 fn sort_any<K: Keys>(
-    keys: &K,
-    items: &mut [K::Item],
-    depth: usize,
-    mut lcp: Lcp,
+    mut set: SetMut<K>,
+    mut lcp: LcpArray,
     progress: &mut Progress,
 ) -> Result<(), Stopped> {
-    by(items, |pair| compare::order(keys, pair, depth, progress))?;
-    if lcp.is_wanted() {
-        for i in 1..items.len() {
-            lcp.exact(i, compare::lcp(keys, [&items[i - 1], &items[i]], depth, progress)?);
-        }
+    sort_by(&mut set, |pair| compare::keys(pair, progress))?;
+    for i in 1..lcp.0.len() {
+        let [rest, _] = compare::skip_common_prefix([set.get(i - 1), set.get(i)], progress)?;
+        lcp.exact(i, rest.position());
     }
-    progress.visited(items.len())
+    Ok(())
 }
 
 #[inline(always)]
-fn by<T>(
-    items: &mut [T],
-    mut order: impl FnMut([&T; 2]) -> Result<Ordering, Stopped>,
+fn sort_by<K: Keys>(
+    set: &mut SetMut<K>,
+    mut order: impl FnMut([Suffix<K>; 2]) -> Result<Ordering, Stopped>,
 ) -> Result<(), Stopped> {
-    let (Network { pairs, count }, items) = (&NETWORKS[items.len()], items.as_mut_ptr());
-    for pair in &pairs[..usize::from(*count)] {
-        // SAFETY: a network's pairs are two different places below its length. Both items are read,
-        // and then both are written, with nothing in between that could panic.
-        unsafe {
-            let [a, b] = pair.map(|place| items.add(place.into()));
-            let swaps = order([&*a, &*b])?.is_gt();
-            let low = select_unpredictable(swaps, b, a).read();
-            let high = select_unpredictable(swaps, a, b).read();
-            a.write(low);
-            b.write(high);
+    for &pair in NETWORKS[set.len()] {
+        let places = [pair >> 4, pair & 15].map(usize::from);
+        // SAFETY: a network's pairs are places below its length, and the position is the set's own.
+        let swaps =
+            order(places.map(|place| unsafe { set.as_set().get_at(place, set.position()) }))?
+                .is_gt();
+        if size_of::<K::Item>() <= MOST_COPIED_BYTES {
+            // SAFETY: the two places differ and are in the set, whose items only trade places.
+            unsafe { swap_if(swaps, set.items_mut(), places) };
+        } else if swaps {
+            set.swap(places[0], places[1]);
         }
     }
     Ok(())
+}
+
+/// # Safety
+/// The `places` are two different indices of `items`.
+#[inline]
+unsafe fn swap_if<T>(swaps: bool, items: &mut [T], places: [usize; 2]) {
+    let items = items.as_mut_ptr();
+    // SAFETY: both items are read, and then both are written, with nothing in between that could panic.
+    unsafe {
+        let [a, b] = places.map(|place| items.add(place));
+        let (low, high) =
+            (select_unpredictable(swaps, b, a).read(), select_unpredictable(swaps, a, b).read());
+        a.write(low);
+        b.write(high);
+    }
 }
 
 #[cfg(test)]
@@ -131,10 +111,13 @@ mod tests {
     /// A network that sorts all sequences of zeros and ones sorts anything.
     #[test]
     fn each_network_sorts_all_bit_patterns() {
-        for len in 0..=super::MOST {
+        for (len, network) in super::NETWORKS.into_iter().enumerate() {
             for pattern in 0..1u32 << len {
                 let mut bits: Vec<_> = (0..len).map(|i| pattern >> i & 1).collect();
-                assert!(super::by(&mut bits, |[a, b]| Ok(a.cmp(b))).is_ok());
+                for [a, b] in network.iter().map(|pair| [pair >> 4, pair & 15].map(usize::from)) {
+                    assert!(a < b);
+                    (bits[a], bits[b]) = (bits[a] & bits[b], bits[a] | bits[b]);
+                }
                 assert!(bits.is_sorted() && bits.iter().sum::<u32>() == pattern.count_ones());
             }
         }

@@ -4,18 +4,20 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::vec;
 use std::vec::Vec;
 
-use super::{ALGORITHMS, Case, Setup, TINY, patterns, random};
+use super::{ALGORITHMS, Case, Setup, TINY, pairs, patterns, random, sampled, scaled};
+use crate::platform::coverage::Hits;
 use crate::tuning::Tuning;
 use crate::{Algorithm, Error, Options};
 
 fn check_everywhere(case: &Case) {
-    for algorithm in ALGORITHMS {
+    for algorithm in sampled(ALGORITHMS, 1) {
         case.check(&Setup::new(algorithm, 1, Tuning::DEFAULT));
         case.check(&Setup::new(algorithm, 3, TINY));
     }
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn two_million_equal_strings_leave_a_parallel_step_no_job() {
     let mut text = b"same\0".repeat(2_000_000);
     let start = text.as_mut_ptr().cast_const();
@@ -33,6 +35,7 @@ fn two_million_equal_strings_leave_a_parallel_step_no_job() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn a_long_shared_prefix_needs_no_deep_stack() {
     let strings = patterns::prefixed(&[b'p'; 20_000], patterns::random(&mut random(), 1000));
     let case = Case::new("long prefix", &strings);
@@ -43,17 +46,17 @@ fn a_long_shared_prefix_needs_no_deep_stack() {
 #[test]
 fn fewer_items_than_threads() {
     let mut rng = random();
-    for len in 0..70 {
+    for len in sampled(0..70, 2) {
         let case = Case::new("random", &patterns::random(&mut rng, len));
-        for algorithm in ALGORITHMS {
-            case.check(&Setup::new(algorithm, 64, Tuning { per_thread: 1, ..TINY }));
+        for algorithm in sampled(ALGORITHMS, 1) {
+            case.check(&Setup::new(algorithm, scaled(64, 4), Tuning { per_thread: 1, ..TINY }));
         }
     }
 }
 
 /// Checks `in_order` shuffled, both once and many times over, against the order as written.
 fn assert_order(in_order: &[&[u8]]) {
-    for copies in [1, 5, 200] {
+    for copies in scaled(vec![1, 5, 200], vec![2]) {
         let expected: Vec<_> = in_order.iter().flat_map(|s| vec![s.to_vec(); copies]).collect();
         let mut strings = expected.clone();
         random().shuffle(&mut strings);
@@ -86,7 +89,7 @@ fn a_nul_is_a_byte_like_any_other() {
 
 #[test]
 fn keys_that_differ_late() {
-    for shared in [6, 7, 8, 11, 12, 13, 14, 15, 16] {
+    for shared in sampled([6, 7, 8, 11, 12, 13, 14, 15, 16], 2) {
         let tails = [&b""[..], b"a", b"az", b"b", b"ba"].map(<[u8]>::to_vec);
         let strings = patterns::prefixed(&vec![b'k'; shared], tails.to_vec());
         assert_order(&strings.iter().map(Vec::as_slice).collect::<Vec<_>>());
@@ -95,19 +98,26 @@ fn keys_that_differ_late() {
 
 #[test]
 fn a_null_string_anywhere_leaves_the_array_untouched() {
-    for len in [1, 9, 90, 20_000] {
-        for at in [0, len / 2, len - 1] {
-            let mut strings: Vec<_> = (0..len).map(|i| [c"b", c"a"][i % 2].as_ptr()).collect();
-            strings[at] = core::ptr::null();
-            let original = strings.clone();
-            for algorithm in ALGORITHMS {
-                let setup = Setup::new(algorithm, 3, TINY);
-                // SAFETY: these are C strings, or null.
-                let result = unsafe { crate::sort_c_strings(&mut strings, None, setup.options()) };
-                assert!(result == Err(Error::NullString) && strings == original);
-            }
+    for (len, halves) in sampled(pairs([1, 9, 90, scaled(20_000, 130)], 0..3), 3) {
+        let at = (len - 1) * halves / 2;
+        let mut strings: Vec<_> = (0..len).map(|i| [c"b", c"a"][i % 2].as_ptr()).collect();
+        strings[at] = core::ptr::null();
+        let original = strings.clone();
+        for algorithm in sampled(ALGORITHMS, 1) {
+            let setup = Setup::new(algorithm, 3, TINY);
+            // SAFETY: these are C strings, or null.
+            let result = unsafe { crate::sort_c_strings(&mut strings, None, setup.options()) };
+            assert!(result == Err(Error::NullString) && strings == original);
         }
     }
+}
+
+#[test]
+fn twelve_strings_of_one_letter() {
+    let letters = ["l", "k", "a", "j", "b", "i", "c", "h", "d", "g", "e", "f"];
+    let mut slices = letters.map(str::as_bytes);
+    crate::sort(&mut slices);
+    assert_eq!(slices.concat(), b"abcdefghijkl");
 }
 
 /// After McIlroy's adversary for quicksort: a key stays larger than all others until it is read
@@ -146,6 +156,7 @@ impl Adversary {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn no_input_makes_the_last_resort_quadratic() {
     const LEN: usize = 20_000;
     let adversary = Adversary {
@@ -165,7 +176,8 @@ fn no_input_makes_the_last_resort_quadratic() {
     sort();
     (0..LEN).for_each(|item| adversary.choose(item));
     adversary.reads.store(0, Relaxed);
-    let sorted = sort();
+    let mut sorted = Vec::new();
+    assert!(Hits::during(|| sorted = sort()).of("heapsort") > 0);
     assert!(sorted.iter().map(|item| adversary.chosen[item.1].load(Relaxed)).eq(0..LEN));
     // Fair pivots need about 30 reads an item, and unchecked bad ones thousands.
     let reads_an_item = adversary.reads.load(Relaxed) / LEN;

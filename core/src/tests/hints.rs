@@ -8,32 +8,31 @@ use std::vec::Vec;
 
 use fastrand::Rng;
 
-use super::{Case, Setup, Strings, TINY, any_kernels, patterns, random};
-use crate::arch::Kernels;
-use crate::keys::{CPointer, CStrings, Keys};
-use crate::parallel::{Progress, SharedProgress};
-use crate::platform::Arena;
-use crate::ps5::classify::{Descent, Shape, TrieMemory};
+use super::{Case, Setup, Strings, TINY, any_kernels, pairs, patterns, random, sampled, scaled};
+use crate::platform::coverage::Hits;
 use crate::tuning::Tuning;
 use crate::{Algorithm, Error};
 
-const COUNT: usize = 20_000;
+const COUNT: usize = if cfg!(miri) { 160 } else { 20_000 };
 
 /// One step gives buckets for the in-cache sorter.
-const TUNING: Tuning =
-    Tuning { cached: 2000, splitters: 63, oversampling: 8, per_thread: 2000, ..TINY };
+const TUNING: Tuning = match cfg!(miri) {
+    true => Tuning { cached: 150, splitters: 1, oversampling: 32, per_thread: 80, ..TINY },
+    false => Tuning { cached: 2000, splitters: 63, oversampling: 8, per_thread: 2000, ..TINY },
+};
 
-/// Inputs for each format, by the bytes that their hints stand for.
-fn inputs(rng: &mut Rng) -> [(usize, Strings); 6] {
-    let bytes = |last: u8| (b'0'..=last).collect::<Vec<u8>>();
-    [
-        (8, patterns::over(b"0123456789", 0..14, rng, COUNT)),
-        (8, patterns::over(b"ACGT", 9..10, rng, COUNT)),
-        (6, patterns::over(b"0123456789abcdef", 3..30, rng, COUNT)),
-        (5, patterns::over(&bytes(b'f'), 0..12, rng, COUNT)),
-        (4, patterns::random(rng, COUNT)),
-        (8, patterns::prefixed(b"order-", patterns::over(b"0123456789", 9..10, rng, COUNT))),
-    ]
+/// Inputs for each format of hint.
+fn inputs(rng: &mut Rng) -> Vec<Strings> {
+    let kinds: [patterns::Pattern; 7] = [
+        |rng, n| patterns::over(b"0123456789", 0..14, rng, n),
+        |rng, n| patterns::over(b"ACGT", 9..10, rng, n),
+        |rng, n| patterns::over(b"0123456789abcdef", 3..30, rng, n),
+        |rng, n| patterns::over(&(b'0'..=b'f').collect::<Vec<u8>>(), 0..12, rng, n),
+        patterns::random,
+ |rng, n| patterns::prefixed(b"ID-", patterns::over(b"0123456789", 11..12, rng, n)),
+        |rng, n| patterns::prefixed(b"order-", patterns::over(b"0123456789", 9..10, rng, n)),
+    ];
+    sampled(kinds, 1).into_iter().map(|kind| kind(rng, COUNT)).collect()
 }
 
 /// The strings in one buffer, and where each starts.
@@ -44,57 +43,42 @@ fn terminated(strings: &Strings) -> (Vec<u8>, Vec<*const c_char>) {
     (text, pointers)
 }
 
-/// The width of the hints that a first step would make.
-fn hint_width(strings: &Strings) -> Option<usize> {
-    let (_text, pointers) = terminated(strings);
-    let items: Vec<_> = pointers.into_iter().map(CPointer).collect();
-    // SAFETY: these are C strings.
-    let keys = unsafe { CStrings::new(&items) };
-    keys.check(&items).unwrap();
-    let shape = Shape {
-        depth: 0,
-        splitters: TUNING.splitters,
-        oversampling: TUNING.oversampling,
-        buckets: Shape::least_buckets(TUNING.splitters),
-        heavy: usize::MAX,
-        distinct_bucket: 0,
-        descent: Descent::Unroll,
-        kernels: Kernels::best(),
-        round: true,
-        jump: false,
-        hints: true,
-        relative: false,
-        words: &[],
-    };
-    let (mut block, control) = (Box::new_uninit_slice(1 << 17), SharedProgress::new(0, false));
-    let mut memory = TrieMemory::new_in(&mut Arena::new(&mut block), &shape, 100);
-    let trie = memory.build(&keys, &items, shape, &mut Progress::new(&control, None)).unwrap();
-    trie.hints(0).map(|(format, _)| format.width())
+fn hits(strings: &Strings) -> Hits {
+    Hits::during(|| _ = Case::new("hinted", strings).check(&Setup::new(Algorithm::Auto, 1, TUNING)))
 }
 
 #[test]
-#[cfg(target_pointer_width = "64")]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn only_strings_that_soon_differ_or_end_get_hints() {
     let mut rng = random();
-    for (width, strings) in inputs(&mut rng) {
-        assert_eq!(hint_width(&strings), Some(width));
+    let all: Vec<_> = inputs(&mut rng).iter().map(hits).collect();
+    assert!(all.iter().all(|hits| hits.of("hint sort") > TUNING.splitters / 2), "{all:?}");
+    for path in ["hints from one word", "hints from two words", "insertion pass"] {
+        assert!(all.iter().any(|hits| hits.of(path) > 0), "{path}: {all:?}");
     }
-    assert_eq!(hint_width(&patterns::paths(&mut rng, COUNT)), None);
-    assert_eq!(hint_width(&patterns::over(b"ab", 30..40, &mut rng, COUNT)), None);
+    assert_eq!(hits(&patterns::paths(&mut rng, COUNT)).of("hint sort"), 0);
+    assert_eq!(hits(&patterns::over(b"ab", 30..40, &mut rng, COUNT)).of("hint sort"), 0);
 }
 
 #[test]
 fn hints_sort_beside_whatever_the_sample_misses() {
     let mut rng = random();
-    for (_, mut strings) in inputs(&mut rng) {
-        for round in 0..3 {
+    let mut unknown = 0;
+    for mut strings in inputs(&mut rng) {
+        for round in 0..scaled(3, 1) {
             let case = Case::new("hinted", &strings);
             for threads in [1, 3] {
                 let setup = Setup::new(Algorithm::Auto, threads, TUNING);
-                case.check(&Setup { kernels: any_kernels(&mut rng), lcp: round > 0, ..setup });
+                let setup = Setup { kernels: any_kernels(&mut rng), lcp: round > 0, ..setup };
+                let hits = Hits::during(|| _ = case.check(&setup));
+                assert!(
+                    hits.of("hints from one word") + hits.of("hints from two words") > 0,
+                    "{hits:?}"
+                );
+                unknown += hits.of("unknown hint");
             }
             // Ties in large groups and small, of every length; then a frequent value, and odd bytes.
-            for group in 0..30 {
+            for group in 0..scaled(30, 0) {
                 let stem = strings[rng.usize(..COUNT)].clone();
                 for _ in 0..[2, 5, 40][group % 3] {
                     let mut tie = stem[..rng.usize(stem.len() / 2..=stem.len())].to_vec();
@@ -110,32 +94,34 @@ fn hints_sort_beside_whatever_the_sample_misses() {
             }
         }
     }
+    assert!(unknown > 0 || cfg!(miri));
 }
 
 #[test]
 fn hints_follow_the_order_without_case() {
     let strings = patterns::over(b"abcdefABCDEF_", 0..14, &mut random(), COUNT);
     let (_text, original) = terminated(&strings);
-    let (mut pointers, setup) = (original.clone(), Setup::new(Algorithm::Auto, 2, TUNING));
-    // SAFETY: these are C strings.
-    let keys: Vec<_> = unsafe {
-        crate::sort_c_strings(&mut pointers, None, setup.options().ignore_ascii_case(true))
-            .unwrap();
-        pointers
-            .iter()
-            .map(|&string| CStr::from_ptr(string).to_bytes().to_ascii_lowercase())
-            .collect()
-    };
+    let (mut pointers, setup) = (original.clone(), Setup::new(Algorithm::Auto, 1, TUNING));
+    let options = setup.options().ignore_ascii_case(true);
+    let hits = Hits::during(|| {
+        // SAFETY: these are C strings.
+        _ = unsafe { crate::sort_c_strings(&mut pointers, None, options) }.unwrap()
+    });
+    assert!(hits.of("hint sort") > 0, "{hits:?}");
+    // SAFETY: these are the same C strings.
+    let lower = |&string| unsafe { CStr::from_ptr(string) }.to_bytes().to_ascii_lowercase();
+    let keys: Vec<_> = pointers.iter().map(lower).collect();
     pointers.sort_unstable();
     assert!(keys.is_sorted() && pointers == original);
 }
 
 #[test]
 fn no_hint_outlasts_a_stop_or_a_panic() {
-    let (_text, original) = terminated(&patterns::random(&mut random(), 3 * COUNT));
-    for (threads, panics) in [(1, false), (1, true), (3, false), (3, true)] {
+    let (_text, original) = terminated(&patterns::random(&mut random(), scaled(3, 1) * COUNT));
+    for (threads, panics) in sampled(pairs([1, 3], [false, true]), 1) {
         let setup = Setup::new(Algorithm::Auto, threads, TUNING);
-        for at in 0.. {
+        let mut stops_with_hints = 0;
+        for at in (0..).step_by(scaled(1, 2)) {
             let (mut pointers, mut polls) = (original.clone(), 0..at);
             let mut progress = |_| match polls.next() {
                 Some(_) => ControlFlow::Continue(()),
@@ -145,7 +131,9 @@ fn no_hint_outlasts_a_stop_or_a_panic() {
             let options = setup.options().progress(&mut progress);
             // SAFETY: these are C strings.
             let sort = || unsafe { crate::sort_c_strings(&mut pointers, None, options) };
-            let result = panic::catch_unwind(AssertUnwindSafe(sort));
+            let mut result = None;
+            let hits = Hits::during(|| result = Some(panic::catch_unwind(AssertUnwindSafe(sort))));
+            let (result, made_hints) = (result.unwrap(), hits.of("hints from one word") > 0);
             pointers.sort_unstable();
             assert!(pointers == original, "{threads} threads, poll {at}");
             match result {
@@ -153,6 +141,8 @@ fn no_hint_outlasts_a_stop_or_a_panic() {
                 Ok(result) => assert_eq!((result, panics), (Err(Error::Cancelled), false)),
                 Err(_) => assert!(panics),
             }
+            stops_with_hints += usize::from(made_hints);
         }
+        assert!(stops_with_hints > 0);
     }
 }

@@ -6,19 +6,21 @@ use core::ops::ControlFlow;
 use std::alloc::System;
 use std::boxed::Box;
 use std::panic::{self, AssertUnwindSafe};
+use std::string::String;
+use std::vec::Vec;
 
-use super::{ALGORITHMS, Case, Setup, TINY, patterns, random};
+use super::{ALGORITHMS, Case, Setup, TINY, patterns, random, sampled, scaled};
 use crate::arch::Kernels;
 use crate::cached_mkqs::CachedSorter;
 use crate::platform::Arena;
 use crate::tuning::Tuning;
-use crate::{Algorithm, Error, Options, Threads};
+use crate::{Algorithm, Error, MergeStream, Options, Origin, Threads};
 
 #[test]
 fn a_stop_or_a_panic_at_any_poll_loses_no_item() {
-    let case = Case::new("paths", &patterns::paths(&mut random(), 20_000));
-    for (algorithm, threads) in ALGORITHMS.into_iter().zip([3, 3, 1, 3, 1, 3, 1, 1]) {
-        let setup = Setup::new(algorithm, threads, Tuning { per_thread: 2000, ..TINY });
+    let case = Case::new("paths", &patterns::paths(&mut random(), scaled(20_000, 110)));
+    for (algorithm, threads) in sampled(ALGORITHMS.into_iter().zip([3, 3, 1, 3, 1, 3, 1, 1]), 1) {
+        let setup = Setup::new(algorithm, threads, Tuning { per_thread: scaled(2000, 30), ..TINY });
         let mut at = 0;
         loop {
             let (mut slices, mut polls) = (case.slices(), 0);
@@ -33,13 +35,13 @@ fn a_stop_or_a_panic_at_any_poll_loses_no_item() {
             let sort =
                 || crate::sort_with(&mut slices, None, setup.options().progress(&mut progress));
             let result = panic::catch_unwind(AssertUnwindSafe(sort));
-            case.assert_same_items(&slices, &std::format!("{setup:?}, poll {at}"));
+            case.assert_same_items(&slices, (setup, at));
             match result {
                 Ok(Ok(_)) => break assert!(at > 0 && polls <= at && slices == case.sorted),
                 Ok(Err(error)) => assert_eq!((error, at % 2), (Error::Cancelled, 0)),
                 Err(payload) => assert_eq!(payload.downcast_ref(), Some(&"progress")),
             }
-            at += 1 + at / 8;
+            at += 1 + scaled(at / 8, 2 * at);
         }
     }
 }
@@ -57,14 +59,35 @@ unsafe impl GlobalAlloc for Stingy {
             return core::ptr::null_mut();
         }
         assert_eq!(self.held.replace(layout.size()), 0);
-        // SAFETY: the caller's promise.
+        // SAFETY: `GlobalAlloc::alloc` is never asked for zero bytes.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
         assert_eq!(self.held.replace(0), layout.size());
-        // SAFETY: the caller's promise.
+        // SAFETY: `alloc` got this block from the system.
         unsafe { System.dealloc(memory, layout) }
+    }
+}
+
+#[test]
+fn a_stream_moves_between_threads_but_its_allocator_stays_behind() {
+    let use_elsewhere = |mut stream: MergeStream<Vec<String>>| {
+        stream.feed(Some(std::vec!["a".into()])).unwrap();
+        std::thread::scope(|scope| {
+            scope.spawn(move || stream.drain(&mut [Origin::default()], None)).join().unwrap()
+        })
+    };
+    assert_eq!(use_elsewhere(MergeStream::new(1, Options::new()).unwrap()), Ok(1));
+
+    let allocator = Stingy { most: usize::MAX, held: Cell::new(0) };
+    let new = || MergeStream::new(1, Options::new().allocator(&allocator)).unwrap();
+    drop(new());
+    assert_eq!(allocator.held.get(), 0);
+    // Miri would report the leak.
+    if !cfg!(miri) {
+        assert_eq!(use_elsewhere(new()), Ok(1));
+        assert_ne!(allocator.held.get(), 0);
     }
 }
 
@@ -82,6 +105,7 @@ impl Threads for Serial {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn a_stingy_allocator_and_a_pool_without_threads() {
     let case = Case::new("random", &patterns::random(&mut random(), 100_000));
     for (most, helpers_first) in [(0, true), (1 << 20, false), (1 << 30, true)] {
@@ -96,6 +120,7 @@ fn a_stingy_allocator_and_a_pool_without_threads() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn sizes_do_not_overflow_for_any_count() {
     for algorithm in ALGORITHMS {
         for bits in 0..usize::BITS - 1 {
@@ -122,7 +147,7 @@ fn a_set_above_the_in_cache_limit_is_split_first() {
 #[cfg(target_pointer_width = "64")]
 #[should_panic = "item numbers"]
 fn a_threshold_too_large_for_item_numbers_is_caught() {
-    Arena::measure(|arena| _ = CachedSorter::<u8>::new_in(arena, (1 << 32, 0), Kernels::PORTABLE));
+    Arena::measure(|arena| _ = CachedSorter::<u8>::new_in(arena, 1 << 32, 0, Kernels::PORTABLE));
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! Merges, in memory and streamed, against the standard stable sort.
 
+use std::vec;
 use std::vec::Vec;
-use std::{format, vec};
 
 use fastrand::Rng;
 
-use super::{Setup, Strings, TINY, patterns, random};
+use super::{Setup, Strings, TINY, pairs, patterns, random, sampled, scaled};
 use crate::merge::split;
 use crate::parallel::{Progress, SharedProgress};
 use crate::{Algorithm, Error, MergeStream, Options, Origin, Run};
@@ -123,30 +123,29 @@ impl<'a> Input<'a> {
 #[test]
 fn every_pattern_in_any_number_of_runs() {
     let mut rng = random();
-    for (name, pattern) in patterns::ALL {
-        for (len, runs) in
-            [(0, 0), (0, 3), (1, 1), (50, 1), (300, 2), (700, 7), (1000, 16), (500, 300)]
+    let sizes = scaled(
+        &[(0, 0), (0, 3), (1, 1), (50, 1), (300, 2), (700, 7), (1000, 16), (500, 300)][..],
+        &[(34, 3)],
+    );
+    for ((name, pattern), &(len, runs)) in sampled(pairs(patterns::ALL, sizes), 1) {
+        let strings = pattern(&mut rng, len);
+        let input = Input::new(&strings, runs, &mut rng);
+        let (expected, context) = ((input.expected(), None), (name, len, runs));
+        for (threads, memory_limit) in
+            [(1, usize::MAX), (2, usize::MAX), (9, usize::MAX), (9, 9000), (2, 0)]
         {
-            let strings = pattern(&mut rng, len);
-            let input = Input::new(&strings, runs, &mut rng);
-            let (expected, context) =
-                ((input.expected(), None), format!("{name}, {len} in {runs}"));
-            for (threads, memory_limit) in
-                [(1, usize::MAX), (2, usize::MAX), (9, usize::MAX), (9, 9000), (2, 0)]
-            {
-                let setup = Setup { memory_limit, ..Setup::new(Algorithm::Auto, threads, TINY) };
-                assert!(input.merge(&setup) == expected, "{context}, {setup:?}");
-            }
-            assert!(input.stream(&mut rng) == expected, "{context}, streamed");
+            let setup = Setup { memory_limit, ..Setup::new(Algorithm::Auto, threads, TINY) };
+            assert!(input.merge(&setup) == expected, "{context:?}, {setup:?}");
         }
+        assert!(input.stream(&mut rng) == expected, "{context:?}, streamed");
     }
 }
 
 #[test]
 fn bad_runs_lose_no_key() {
     let mut rng = random();
-    for (_, pattern) in patterns::ALL.into_iter().cycle().take(200) {
-        let strings = pattern(&mut rng, 300);
+    for (_, pattern) in patterns::ALL.into_iter().cycle().take(scaled(200, 1)) {
+        let strings = pattern(&mut rng, scaled(300, 34));
         let mut input = Input::new(&strings, rng.usize(1..6), &mut rng);
         for (keys, lcp) in input.keys.iter_mut().zip(&mut input.lcp) {
             if rng.bool() {
@@ -156,7 +155,8 @@ fn bad_runs_lose_no_key() {
                 *entry = [0, 7, *entry + 1, *entry + 70, usize::MAX][rng.usize(..5)];
             }
         }
-        let setup = Setup::new(Algorithm::Auto, rng.usize(1..5), TINY);
+        let memory_limit = if rng.u8(..4) == 0 { 0 } else { usize::MAX };
+        let setup = Setup { memory_limit, ..Setup::new(Algorithm::Auto, rng.usize(1..5), TINY) };
         for ((mut origins, _), _) in [input.merge(&setup), input.stream(&mut rng)] {
             origins.sort_by_key(|origin| (origin.run, origin.position));
             assert_eq!(origins, input.origins());
@@ -169,7 +169,10 @@ fn faults_that_show_are_named() {
     let fault = |keys: [&'static [u8]; 3], lcp: Option<[usize; 3]>| {
         let input =
             Input { keys: vec![keys.to_vec()], lcp: vec![lcp.map(Vec::from)], descending: false };
-        input.merge(&Setup::new(Algorithm::Auto, 1, TINY)).1
+        let setup = Setup::new(Algorithm::Auto, 1, TINY);
+        let fault = input.merge(&setup).1;
+        assert_eq!(input.merge(&Setup { memory_limit: 0, ..setup }).1, fault, "without memory");
+        fault
     };
     assert_eq!(fault([b"a", b"c", b"b"], None), Some(Error::RunOrder));
     assert_eq!(fault([b"a", b"ab", b"a"], Some([0, 1, 1])), Some(Error::RunOrder));
@@ -186,8 +189,9 @@ fn faults_that_show_are_named() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn cuts_are_balanced_for_uneven_runs_and_equal_keys() {
-    let (mut rng, control) = (random(), SharedProgress::new(0, false));
+    let (mut rng, control) = (random(), SharedProgress::default());
     for (_, pattern) in patterns::ALL {
         let strings = pattern(&mut rng, 3000);
         let input = Input::new(&strings, 20, &mut rng);

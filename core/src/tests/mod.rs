@@ -1,18 +1,22 @@
 //! One suite for every sorter and every kind of key, against a plain reference.
 //!
-//! Inputs are seeded. A failure prints the seed, and `PSS_SEED=n` sets it.
+//! Inputs are seeded. A failure prints the seed, and `PSS_SEED=n` sets it. Miri runs the same tests at
+//! smaller sizes, and on a sample of their cases that the seed chooses.
 
 mod faults;
+#[cfg(target_pointer_width = "64")]
 mod hints;
 mod host;
+#[cfg(not(miri))]
+mod layers;
 mod merges;
 mod orders;
+mod paths;
 mod patterns;
 mod rust_items;
 mod suite;
 
 use core::ffi::c_char;
-use std::format;
 use std::string::String;
 use std::vec::Vec;
 
@@ -20,13 +24,14 @@ use crate::arch::Kernels;
 use crate::tuning::Tuning;
 use crate::{Algorithm, Options, Stats};
 
+/// Under Miri, the 65,536 buckets of a 16-bit step would take minutes.
 pub(crate) const ALGORITHMS: [Algorithm; 8] = [
     Algorithm::Auto,
     Algorithm::S5Unroll,
     Algorithm::S5Equal,
     Algorithm::MkqsCached,
     Algorithm::Radix8,
-    Algorithm::Radix16,
+    if cfg!(miri) { Algorithm::Radix8 } else { Algorithm::Radix16 },
     Algorithm::Mkqs,
     Algorithm::Trie,
 ];
@@ -41,7 +46,7 @@ pub(crate) const TINY: Tuning = Tuning {
     oversampling: 2,
     block_bytes: 64,
     prefix_bytes: 40,
-    least_jump: 500,
+    least_jump: if cfg!(miri) { usize::MAX } else { 500 },
     least_hinted: 0,
     per_thread: 16,
     least_shared: 0,
@@ -56,6 +61,25 @@ pub(crate) fn seed() -> u64 {
 pub(crate) fn random() -> fastrand::Rng {
     std::println!("PSS_SEED={}", seed());
     fastrand::Rng::with_seed(seed())
+}
+
+/// A size for a real CPU, or one for Miri, which is some thousand times slower.
+pub(crate) fn scaled<T>(native: T, miri: T) -> T {
+    if cfg!(miri) { miri } else { native }
+}
+
+/// All of the `cases`, or under Miri so many of them.
+pub(crate) fn sampled<T>(cases: impl IntoIterator<Item = T>, for_miri: usize) -> Vec<T> {
+    let cases = cases.into_iter();
+    if cfg!(miri) { random().choose_multiple(cases, for_miri) } else { cases.collect() }
+}
+
+/// Every pair of one from `a` and one from `b`.
+pub(crate) fn pairs<A: Copy, B>(
+    a: impl IntoIterator<Item = A>,
+    b: impl IntoIterator<Item = B> + Clone,
+) -> impl Iterator<Item = (A, B)> {
+    a.into_iter().flat_map(move |a| b.clone().into_iter().map(move |b| (a, b)))
 }
 
 pub(crate) fn any_kernels(rng: &mut fastrand::Rng) -> Kernels {
@@ -108,7 +132,7 @@ impl Case {
         sorted.sort();
         let shared = |i: usize| sorted[i - 1].iter().zip(&sorted[i]).take_while(|(a, b)| a == b);
         Self {
-            name: format!("{name} of {}", strings.len()),
+            name: std::format!("{name} of {}", strings.len()),
             terminated: strings.iter().map(|string| [string, &[0][..]].concat()).collect(),
             lcp: (0..sorted.len()).map(|i| if i == 0 { 0 } else { shared(i).count() }).collect(),
             sorted,
@@ -120,21 +144,21 @@ impl Case {
     }
 
     /// Asserts that `result` holds the very items of `slices`, in any order.
-    pub(crate) fn assert_same_items(&self, result: &[&[u8]], context: &str) {
+    pub(crate) fn assert_same_items(&self, result: &[&[u8]], context: impl core::fmt::Debug) {
         let identities = |slices: &[&[u8]]| {
             let mut all: Vec<_> = slices.iter().map(|s| (s.as_ptr(), s.len())).collect();
             all.sort_unstable();
             all
         };
-        assert!(identities(result) == identities(&self.slices()), "other items: {context}");
+        assert!(identities(result) == identities(&self.slices()), "other items: {context:?}");
     }
 
     fn verify(&self, result: &[&[u8]], lcp: &[usize], setup: &Setup, keys: &str) {
-        let context = format!("{} as {keys}, {setup:?}", self.name);
-        self.assert_same_items(result, &context);
-        assert!(result == self.sorted, "wrong order: {context}");
+        let context = (&self.name, keys, setup);
+        self.assert_same_items(result, context);
+        assert!(result == self.sorted, "wrong order: {context:?}");
         let wrong = (0..lcp.len()).find(|&i| setup.lcp && lcp[i] != self.lcp[i]);
-        assert_eq!(wrong.map(|i| (i, lcp[i], self.lcp[i])), None, "wrong LCP: {context}");
+        assert_eq!(wrong.map(|i| (i, lcp[i], self.lcp[i])), None, "wrong LCP: {context:?}");
     }
 
     /// Sorts the input as each kind of key that can hold it. Returns the sum of the statistics.

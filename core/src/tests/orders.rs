@@ -6,9 +6,12 @@ use std::{format, vec};
 
 use fastrand::Rng;
 
-use super::{ALGORITHMS, Setup, Strings, TINY, any_kernels, patterns, random};
+use super::{
+    ALGORITHMS, Setup, Strings, TINY, any_kernels, pairs, patterns, random, sampled, scaled,
+};
+use crate::platform::coverage::Hits;
 use crate::tuning::Tuning;
-use crate::{Algorithm, Column, Error, Offsets, Options};
+use crate::{Algorithm, Column, Error, Offsets, Options, Run};
 
 #[derive(Clone, Copy, Debug)]
 struct Order {
@@ -96,25 +99,23 @@ impl Outcome {
 /// Inputs of every pattern, with capitals among their letters, each with a way to sort it.
 fn for_each_case(mut check: impl FnMut(&Strings, Order, &Setup, &mut Rng)) {
     let mut rng = random();
-    for (_, pattern) in patterns::ALL {
-        for len in [0, 1, 2, 12, 13, 17, 101, 400, 1300] {
-            let mut strings = pattern(&mut rng, len);
-            for string in strings.iter_mut().filter(|string| !string.is_empty()).step_by(3) {
-                let at = rng.usize(..string.len());
-                string[at].make_ascii_uppercase();
-            }
-            for algorithm in ALGORITHMS {
-                let tuning = Tuning { item_bits: [64, 64, 40, 24][rng.usize(..4)], ..TINY };
-                let tuning = if rng.u8(..5) == 0 { Tuning::DEFAULT } else { tuning };
-                let memory_limit =
-                    if rng.u8(..6) == 0 { rng.usize(..2) * 30_000 } else { usize::MAX };
-                let setup = Setup {
-                    memory_limit,
-                    kernels: any_kernels(&mut rng),
-                    ..Setup::new(algorithm, rng.usize(1..5), tuning)
-                };
-                check(&strings, Order::random(&mut rng, len), &setup, &mut rng);
-            }
+    let lengths = scaled(&[0, 1, 2, 12, 13, 17, 101, 400, 1300][..], &[12, 60, 101]);
+    for ((_, pattern), &len) in sampled(pairs(patterns::ALL, lengths), 3) {
+        let mut strings = pattern(&mut rng, len);
+        for string in strings.iter_mut().filter(|string| !string.is_empty()).step_by(3) {
+            let at = rng.usize(..string.len());
+            string[at].make_ascii_uppercase();
+        }
+        for algorithm in rng.choose_multiple(ALGORITHMS, scaled(ALGORITHMS.len(), 1)) {
+            let tuning = Tuning { item_bits: [64, 64, 40, 24][rng.usize(..4)], ..TINY };
+            let tuning = if rng.u8(..5) == 0 { Tuning::DEFAULT } else { tuning };
+            let memory_limit = if rng.u8(..6) == 0 { rng.usize(..2) * 30_000 } else { usize::MAX };
+            let setup = Setup {
+                memory_limit,
+                kernels: any_kernels(&mut rng),
+                ..Setup::new(algorithm, rng.usize(1..5), tuning)
+            };
+            check(&strings, Order::random(&mut rng, len), &setup, &mut rng);
         }
     }
 }
@@ -228,6 +229,21 @@ fn argsorts_in_every_order() {
 }
 
 #[test]
+fn what_has_no_memory_says_so_in_its_statistics() {
+    let (strings, options) = (["b", "a"].map(str::as_bytes), || Options::new().memory_limit(0));
+    let hits = Hits::during(|| {
+        let stable = crate::sort_with(&mut { strings }, None, options().stable(true)).unwrap();
+        let merged =
+            crate::merge(&[Run::new(&strings[..1])], &mut [&[][..]], None, options()).unwrap();
+        assert_eq!(
+            [stable, merged].map(|stats| (stats.algorithm, stats.workspace_bytes)),
+            [(Algorithm::Mkqs, 0); 2]
+        );
+    });
+    assert_eq!(hits.of("rotations"), 2);
+}
+
+#[test]
 fn descending_order_keeps_duplicates_in_their_order() {
     let (keys, mut order) = (["a", "b", "a", "", "b", "a"], [0; 6]);
     crate::argsort(&keys[..], &mut order, None, Options::new().descending(true)).unwrap();
@@ -235,6 +251,7 @@ fn descending_order_keeps_duplicates_in_their_order() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn a_limit_skips_most_of_the_work() {
     let strings = patterns::random(&mut random(), 100_000);
     let sorts = |limit| {

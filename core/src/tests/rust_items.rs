@@ -7,20 +7,23 @@ use std::string::String;
 use std::vec::Vec;
 use std::{boxed::Box, vec};
 
-use super::{ALGORITHMS, Case, Setup, TINY, patterns, random};
+use super::{ALGORITHMS, Case, Setup, TINY, pairs, patterns, random, sampled, scaled};
 use crate::api::sort_plain;
 use crate::tuning::Tuning;
 use crate::{Algorithm, Error, Options};
 
+const COUNT: usize = if cfg!(miri) { 70 } else { 3000 };
+
 fn check<T: AsRef<[u8]> + Ord + Clone + Send + Sync>(items: &[T]) {
     let mut expected = items.to_vec();
     expected.sort();
-    for algorithm in ALGORITHMS {
-        for setup in [Setup::new(algorithm, 3, TINY), Setup::new(algorithm, 1, Tuning::DEFAULT)] {
-            let mut items = items.to_vec();
-            sort_plain(&mut items, None, setup.options()).unwrap();
-            assert!(items == expected, "{setup:?}");
-        }
+    for (algorithm, (threads, tuning)) in
+        sampled(pairs(ALGORITHMS, [(3, TINY), (1, Tuning::DEFAULT)]), 1)
+    {
+        let setup = Setup::new(algorithm, threads, tuning);
+        let mut items = items.to_vec();
+        sort_plain(&mut items, None, setup.options()).unwrap();
+        assert!(items == expected, "{setup:?}");
     }
 }
 
@@ -37,12 +40,12 @@ impl AsRef<[u8]> for Wide {
 #[test]
 fn owned_inline_wide_and_empty_items() {
     let mut rng = random();
-    let paths = patterns::paths(&mut rng, 1500);
+    let paths = patterns::paths(&mut rng, COUNT);
     check(&paths.iter().map(|path| String::from_utf8(path.clone()).unwrap()).collect::<Vec<_>>());
-    check(&(0..1500).map(|_| [rng.u8(..9), rng.u8(..), rng.u8(..)]).collect::<Vec<_>>());
+    check(&(0..COUNT).map(|_| [rng.u8(..9), rng.u8(..), rng.u8(..)]).collect::<Vec<_>>());
     let padded = |path: &Vec<u8>| Wide(core::array::from_fn(|i| *path.get(i).unwrap_or(&0)));
     check(&paths.iter().map(padded).collect::<Vec<_>>());
-    check(&[[0u8; 0]; 1500]);
+    check(&[[0u8; 0]; COUNT]);
 }
 
 struct Fuse<'a> {
@@ -64,26 +67,24 @@ impl AsRef<[u8]> for Fuse<'_> {
 #[test]
 fn a_panic_at_any_read_reaches_the_caller_and_loses_no_item() {
     let mut rng = random();
-    let case = Case::new("paths", &patterns::paths(&mut rng, 1003));
-    for algorithm in ALGORITHMS {
-        for threads in [1, 3] {
-            let setup = Setup::new(algorithm, threads, TINY);
-            let mut fuse = 0;
-            loop {
-                let left = AtomicUsize::new(fuse);
-                let fuses = case.slices().into_iter().map(|bytes| Fuse { bytes, left: &left });
-                let mut items: Vec<_> = fuses.collect();
-                let sort = || sort_plain(&mut items, None, setup.options());
-                let result = panic::catch_unwind(AssertUnwindSafe(sort));
-                let slices: Vec<_> = items.iter().map(|item| item.bytes).collect();
-                case.assert_same_items(&slices, &std::format!("{setup:?}, read {fuse}"));
-                assert_eq!(result.is_err(), left.load(Relaxed) > fuse);
-                match result {
-                    Ok(_) => break,
-                    Err(payload) => assert_eq!(payload.downcast_ref(), Some(&"fuse")),
-                }
-                fuse += 1 + rng.usize(..100 + fuse / 20);
+    let case = Case::new("paths", &patterns::paths(&mut rng, scaled(1003, 70)));
+    for (algorithm, threads) in sampled(pairs(ALGORITHMS, scaled(vec![1, 3], vec![3])), 1) {
+        let setup = Setup::new(algorithm, threads, TINY);
+        let mut fuse = 0;
+        loop {
+            let left = AtomicUsize::new(fuse);
+            let fuses = case.slices().into_iter().map(|bytes| Fuse { bytes, left: &left });
+            let mut items: Vec<_> = fuses.collect();
+            let sort = || sort_plain(&mut items, None, setup.options());
+            let result = panic::catch_unwind(AssertUnwindSafe(sort));
+            let slices: Vec<_> = items.iter().map(|item| item.bytes).collect();
+            case.assert_same_items(&slices, (setup, fuse));
+            assert_eq!(result.is_err(), left.load(Relaxed) > fuse);
+            match result {
+                Ok(_) => break,
+                Err(payload) => assert_eq!(payload.downcast_ref(), Some(&"fuse")),
             }
+            fuse += 1 + rng.usize(..100 + fuse / 20) + scaled(0, fuse);
         }
     }
 }
@@ -104,14 +105,28 @@ impl AsRef<[u8]> for Liar<'_> {
 #[test]
 fn items_that_change_their_bytes_do_no_harm() {
     let strings = patterns::paths(&mut random(), 50);
-    for algorithm in ALGORITHMS {
+    for algorithm in sampled(ALGORITHMS, 1) {
         let liar = |id| Liar { id: Box::new(id), strings: &strings, reads: AtomicUsize::new(0) };
-        let mut items: Vec<_> = (0..3000).map(liar).collect();
+        let mut items: Vec<_> = (0..COUNT).map(liar).collect();
         let setup = Setup::new(algorithm, 3, TINY);
-        sort_plain(&mut items, Some(&mut [0; 3000]), setup.options()).unwrap();
+        sort_plain(&mut items, Some(&mut [0; COUNT]), setup.options()).unwrap();
         let mut ids: Vec<_> = items.iter().map(|item| *item.id).collect();
         ids.sort_unstable();
-        assert!(ids.into_iter().eq(0..3000));
+        assert!(ids.into_iter().eq(0..COUNT));
+    }
+}
+
+#[test]
+fn a_panic_in_a_stable_sort_loses_no_item() {
+    let case = Case::new("paths", &patterns::paths(&mut random(), scaled(1003, 70)));
+    for fuse in (0..5).map(|fifth| fifth * case.sorted.len() / 2) {
+        let left = AtomicUsize::new(fuse);
+        let mut items: Vec<_> =
+            case.slices().into_iter().map(|bytes| Fuse { bytes, left: &left }).collect();
+        let setup = Setup::new(Algorithm::Auto, 3, TINY);
+        let sort = || crate::sort_with(&mut items, None, setup.options().stable(true));
+        assert!(panic::catch_unwind(AssertUnwindSafe(sort)).is_err());
+        case.assert_same_items(&items.iter().map(|item| item.bytes).collect::<Vec<_>>(), fuse);
     }
 }
 
@@ -124,8 +139,8 @@ fn an_lcp_array_of_another_length_is_refused() {
 
 #[test]
 fn a_given_workspace_may_lie_anywhere() {
-    let case = Case::new("random", &patterns::random(&mut random(), 100_000));
-    let mut memory = vec![MaybeUninit::new(0xa5); 1 << 20];
+    let case = Case::new("random", &patterns::random(&mut random(), scaled(100_000, 60)));
+    let mut memory = vec![MaybeUninit::new(0xa5); scaled(1 << 20, 1 << 15)];
     for offset in [0, 1, 77] {
         let mut slices = case.slices();
         let options = Options::new().threads(1).workspace(&mut memory[offset..]);

@@ -1,17 +1,18 @@
 //! Every algorithm, over every pattern, at the sizes and thread counts where paths change.
 
+use std::vec;
 use std::vec::Vec;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{ALGORITHMS, Case, Setup, TINY, any_kernels, patterns, random, seed};
+use super::{
+    ALGORITHMS, Case, Setup, TINY, any_kernels, pairs, patterns, random, sampled, scaled, seed,
+};
 use crate::arch::{GROUP, Kernels};
-use crate::ps5::classify::BATCH;
-use crate::small_sort::few;
-use crate::small_sort::insertion;
+use crate::platform::coverage::Hits;
 use crate::tuning::Tuning;
-use crate::{Algorithm, Stats};
+use crate::{Algorithm, Stats, small_sort};
 
 const THREADS: [usize; 5] = [1, 2, 3, 8, 64];
 
@@ -23,52 +24,55 @@ fn around(thresholds: &[usize]) -> impl Iterator<Item = usize> {
 fn every_pattern_around_every_shrunken_threshold() {
     let mut rng = random();
     let Tuning { cached, radix_cached, per_thread, .. } = TINY;
-    let thresholds = [
-        1,
-        insertion::MOST,
-        few::MOST,
-        GROUP,
-        radix_cached,
-        2 * per_thread,
-        BATCH,
-        cached,
-        2 * BATCH,
-        512,
-    ];
-    for (name, pattern) in patterns::ALL {
-        for len in around(&thresholds).chain([3, 1100]) {
-            let case = Case::new(name, &pattern(&mut rng, len));
-            for algorithm in ALGORITHMS {
-                // With fewer strings than that, more threads change nothing.
-                let useful = |&threads: &usize| threads <= 2 || len >= threads * per_thread;
-                for threads in THREADS.into_iter().filter(useful) {
-                    let setup = Setup::new(algorithm, threads, TINY);
-                    case.check(&Setup {
-                        kernels: any_kernels(&mut rng),
-                        lcp: rng.u8(..4) > 0,
-                        ..setup
-                    });
-                }
-            }
+    let thresholds = [1, 7, GROUP, small_sort::MOST, radix_cached, 2 * per_thread, 64, cached, 128];
+    let lengths: Vec<_> =
+        around(&thresholds).chain(scaled(vec![3, 511, 512, 513, 1100], vec![3])).collect();
+    for ((name, pattern), &len) in sampled(pairs(patterns::ALL, &lengths), 10) {
+        let case = Case::new(name, &pattern(&mut rng, len));
+        // With fewer strings than that, more threads change nothing.
+        let useful =
+            THREADS.into_iter().filter(|&threads| threads <= 2 || len >= threads * per_thread);
+        let mut setups: Vec<_> = pairs(ALGORITHMS, useful).collect();
+        rng.shuffle(&mut setups);
+        for (algorithm, threads) in setups.into_iter().take(scaled(usize::MAX, 1)) {
+            let setup = Setup::new(algorithm, threads, TINY);
+            case.check(&Setup { kernels: any_kernels(&mut rng), lcp: rng.u8(..4) > 0, ..setup });
         }
+    }
+}
+
+#[test]
+fn every_algorithm_on_several_threads() {
+    let mut rng = random();
+    let strings =
+        [patterns::paths(&mut rng, scaled(500, 30)), patterns::random(&mut rng, scaled(500, 80))];
+    let case = Case::new("mixed", &strings.concat());
+    for algorithm in ALGORITHMS {
+        let stats = case.check(&Setup::new(algorithm, 3, TINY));
+        assert_eq!(stats.parallel_steps > 0, algorithm != Algorithm::Mkqs);
     }
 }
 
 #[test]
 fn every_small_size_with_the_real_thresholds() {
     let mut rng = random();
-    for (name, pattern) in patterns::ALL {
-        for len in (0..70).chain((70..700).step_by(13)).chain([5000]) {
-            let case = Case::new(name, &pattern(&mut rng, len));
-            for algorithm in [Algorithm::Auto, Algorithm::Radix8, Algorithm::Mkqs] {
-                let setup = Setup::new(algorithm, 64, Tuning::DEFAULT);
-                case.check(&Setup { kernels: any_kernels(&mut rng), lcp: rng.bool(), ..setup });
-            }
+    let lengths = (0..70)
+        .chain((70..700).step_by(13))
+        .chain([5000])
+        .filter(|&len| len < scaled(usize::MAX, 50));
+    for ((name, pattern), len) in sampled(pairs(patterns::ALL, lengths), 6) {
+        let case = Case::new(name, &pattern(&mut rng, len));
+        for &algorithm in
+            scaled(&[Algorithm::Auto, Algorithm::Radix8, Algorithm::Mkqs][..], &[Algorithm::Auto])
+        {
+            let setup = Setup::new(algorithm, 64, Tuning::DEFAULT);
+            case.check(&Setup { kernels: any_kernels(&mut rng), lcp: rng.bool(), ..setup });
         }
     }
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn large_inputs_around_the_real_thresholds() {
     let mut rng = random();
     let tuning = Tuning::DEFAULT;
@@ -91,6 +95,7 @@ fn assert_reaches(case: &Case, setup: Setup, what: &str, count: fn(&Stats) -> us
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn shrunken_thresholds_reach_every_kind_of_work() {
     let mut rng = random();
     let strings = [patterns::paths(&mut rng, 2000), patterns::over(b"abc", 0..12, &mut rng, 6000)];
@@ -109,6 +114,7 @@ fn shrunken_thresholds_reach_every_kind_of_work() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn a_busy_thread_shares_its_stacks_with_an_idle_one() {
     let case = Case::new("random", &patterns::random(&mut random(), 30_000));
     // Two parallel steps of one splitter each cannot queue more than six jobs in each of the
@@ -118,10 +124,12 @@ fn a_busy_thread_shares_its_stacks_with_an_idle_one() {
     let volunteered = |stats: &Stats| stats.jobs_shared.saturating_sub(3 * stats.parallel_steps);
     assert_reaches(&case, setup, "work sharing", volunteered);
     let setup = Setup { tuning: Tuning { cached: 20_000, ..tuning }, ..setup };
-    assert_reaches(&case, setup, "a pause of the in-cache sorter", |stats| stats.pauses);
+    let pauses = |_| Hits::during(|| _ = case.check(&setup)).of("pause to share") > 0;
+    assert!((0..300).any(pauses), "the in-cache sorter never paused");
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn a_set_that_defeats_sampling_goes_to_the_last_resort() {
     let case = Case::new("random", &patterns::random(&mut random(), 5000));
     // A sample of one often splits badly.
@@ -132,24 +140,7 @@ fn a_set_that_defeats_sampling_goes_to_the_last_resort() {
 }
 
 #[test]
-fn only_distinct_words_get_larger_buckets() {
-    let mut rng = random();
-    let steps = |strings: &[Vec<u8>], distinct_share| {
-        let tuning = Tuning { distinct_share, oversampling: 16, ..TINY };
-        Case::new("any", strings).check(&Setup::new(Algorithm::Auto, 1, tuning)).sequential_steps
-    };
-    for _ in 0..8 {
-        let distinct = patterns::random(&mut rng, 8000);
-        assert_eq!(steps(&distinct, 4), 2, "one step for each kind of key");
-    }
-    let distinct = patterns::random(&mut rng, 8000);
-    assert!(steps(&distinct, usize::MAX) > 10);
-    let alike = patterns::over(b"ab", 7..8, &mut rng, 8000);
-    let alike: Vec<_> = alike.into_iter().zip(distinct).map(|(a, b)| [a, b].concat()).collect();
-    assert_eq!(steps(&alike, 4), steps(&alike, usize::MAX));
-}
-
-#[test]
+#[cfg_attr(miri, ignore = "its input is too large")]
 fn less_memory_gives_a_leaner_method_down_to_none() {
     let case = Case::new("paths", &patterns::paths(&mut random(), 70_000));
     for algorithm in [Algorithm::Auto, Algorithm::S5Unroll, Algorithm::Radix16] {
@@ -185,9 +176,8 @@ prop_compose! {
         prefix_bytes in 1..200usize,
         per_thread in 1..100usize,
         misses in 1..6u8,
-        distinct_share in 1..9usize,
     ) -> Tuning {
-        Tuning { cached, splitters, oversampling, block_bytes, prefix_bytes, per_thread, misses, distinct_share, ..TINY }
+        Tuning { cached, splitters, oversampling, block_bytes, prefix_bytes, per_thread, misses, ..TINY }
     }
 }
 
@@ -200,6 +190,7 @@ proptest! {
     })]
 
     #[test]
+    #[cfg_attr(miri, ignore = "its input is too large")]
     fn any_strings_with_any_thresholds(
         strings in strings(),
         algorithm in prop::sample::select(&ALGORITHMS[..]),

@@ -2,7 +2,8 @@
 
 use core::ops::Range;
 
-use crate::keys::Code;
+use crate::keys::Encoding;
+use crate::parallel::stripe;
 use crate::platform::FixedVec;
 
 #[derive(Clone, Copy)]
@@ -20,20 +21,10 @@ pub(super) fn draw(sample: &mut FixedVec<Sample>, count: usize, len: usize, seed
     for part in 0..count {
         // A linear congruential generator, with Knuth's constants; its high bits are the good ones.
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        let stretch = crate::parallel::stripe(len, part, count);
+        let stretch = stripe(len, part, count);
         let offset = ((u128::from(state) * stretch.len() as u128) >> 64) as usize;
         sample.push(Sample { word: 0, index: stretch.start + offset });
     }
-}
-
-/// Whether the words of a set of `len` are likely to differ nearly all, going by its sorted sample.
-/// What neighbours share grows with the logarithm of their number.
-pub(super) fn are_distinct(sample: &[Sample], code: Code, len: usize) -> bool {
-    /// The most bytes that neighbours in the set may share on average. Each tie costs a second visit,
-    /// to a string that has left the cache by then.
-    const MOST_SHARED: usize = 6;
-    let shared: usize = sample.windows(2).map(|pair| code.common(pair[0].word, pair[1].word)).sum();
-    shared * (len.ilog2() as usize) < MOST_SHARED * sample.len() * sample.len().ilog2() as usize
 }
 
 /// The run of `word` in the sorted `sample[from..]`. If there is none, its place.
@@ -47,8 +38,8 @@ pub(super) fn run_of(sample: &[Sample], from: usize, word: u64) -> Range<usize> 
 pub(super) struct Spacing {
     /// A splitter is due after this many samples.
     pub(super) stride: usize,
-    /// If splitters may be rounded, the plain code of the words.
-    pub(super) rounding: Option<Code>,
+    /// If splitters may be rounded, the plain encoding of the words.
+    pub(super) rounding: Option<Encoding>,
 }
 
 impl Spacing {
@@ -65,10 +56,10 @@ impl Spacing {
             let is_rare = run_of(sample, from, word).len() < reach;
             let near =
                 &sample[from.max(due.saturating_sub(reach))..sample.len().min(due + reach + 1)];
-            let round = rounding.filter(|_| is_rare).and_then(|code| {
+            let round = rounding.filter(|_| is_rare).and_then(|encoding| {
                 let gaps = near.windows(2).filter(|pair| pair[0].word != pair[1].word);
                 let widest = gaps.max_by_key(|pair| pair[0].word ^ pair[1].word)?;
-                Some(code.round(widest[0].word, widest[1].word))
+                Some(encoding.round(widest[0].word, widest[1].word))
             });
             let splitter = round.unwrap_or(word);
             from = run_of(sample, from, splitter).end;
@@ -83,7 +74,7 @@ mod tests {
     use std::vec::Vec;
 
     use super::{Sample, Spacing, run_of};
-    use crate::keys::Code;
+    use crate::keys::Encoding;
 
     fn sorted(words: impl Iterator<Item = u64>) -> Vec<Sample> {
         let mut sample: Vec<_> = words.map(|word| Sample { word, index: 0 }).collect();
@@ -94,7 +85,7 @@ mod tests {
     #[test]
     fn splitters_are_few_and_in_order_and_take_in_each_frequent_word() {
         let mut rng = crate::tests::random();
-        for rounding in [None, Some(Code::Terminated)].repeat(999) {
+        for rounding in [None, Some(Encoding::Terminated)].repeat(crate::tests::scaled(999, 2)) {
             let (len, stride, bits) = (rng.usize(1..200), rng.usize(1..12), rng.u32(1..12));
             let sample = sorted((0..len).map(|_| rng.u64(..1 << bits) >> rng.u32(..bits)));
             let splitters: Vec<_> = Spacing { stride, rounding }.splitters(&sample).collect();
@@ -108,10 +99,11 @@ mod tests {
     }
 
     #[test]
+    #[cfg_attr(miri, ignore = "it is slow, and reaches no unsafe code")]
     fn among_rare_words_splitters_are_round() {
         let mut rng = crate::tests::random();
         let sample = sorted((0..4095).map(|_| rng.u64(..)));
-        let spacing = Spacing { stride: 8, rounding: Some(Code::Terminated) };
+        let spacing = Spacing { stride: 8, rounding: Some(Encoding::Terminated) };
         let short = spacing.splitters(&sample).filter(|splitter| splitter << 16 == 0);
         assert!(short.count() > 500);
     }

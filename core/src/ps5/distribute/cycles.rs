@@ -1,27 +1,31 @@
 //! The paper's sequential distribution: in place, by walking the cycles of the permutation.
 
-use super::{Step, classify_and_count, prefix_sum};
-use crate::arch::prefetch;
+use super::common::Distribution;
+use crate::arch::{prefetch, prefix_sum};
 use crate::keys::Keys;
 use crate::parallel::{Progress, Stopped};
 use crate::platform::SharedSlice;
 
-/// Uses the calling thread alone. `oracle` is as long as the set, and the step's own.
-pub(crate) fn distribute<K: Keys>(
-    step: Step<K>,
+/// Uses the calling thread alone. `bounds` has a zero for each bucket and one more, and receives their edges.
+///
+/// # Safety
+/// The distribution is sound. `oracle` is as long as the set, and nobody else uses it.
+pub(crate) unsafe fn distribute<K: Keys>(
+    set: &Distribution<K>,
     oracle: SharedSlice<u16>,
+    bounds: &mut [usize],
     progress: &mut Progress,
 ) -> Result<(), Stopped> {
-    let Step { keys, classifier, items, lanes, bounds, .. } = step;
-    // SAFETY: the step has its items and its lanes to itself.
-    let (items, lane) = unsafe { (items.write(0..items.len()), lanes.one(0)) };
-    let buckets = classifier.bucket_count();
-    let bounds = bounds.reset(buckets + 1, 0);
-    let oracle = classify_and_count((keys, classifier), items, oracle, bounds, progress)?;
+    // SAFETY: nobody else uses the items, the memory or the oracle, which is written before it is borrowed.
+    let (items, memory, oracle) = unsafe {
+        set.fill_oracle(0..set.items.len(), oracle, bounds, progress)?;
+        (set.items.write_all(), set.memories.one(0), oracle.write_all())
+    };
+    let buckets = bounds.len() - 1;
     prefix_sum(bounds);
 
     // The first place in each bucket that may hold a stranger.
-    let next = lane.counts.reset(buckets, 0);
+    let next = memory.counts.reset(buckets, 0);
     next.copy_from_slice(&bounds[..buckets]);
     for home in 0..buckets {
         for start in next[home]..bounds[home + 1] {

@@ -1,0 +1,41 @@
+//! Where an item keeps a *hint*: 32 bits that stand for the next few bytes of its string.
+
+/// Spare bits in an item of type `T`.
+///
+/// # Safety
+/// For items that `has_room` accepts, `remove` undoes `put`, and changes no item that holds no hint.
+/// `get` depends on the bits of the item alone. No method panics.
+pub(crate) unsafe trait HintStore<T>: Sync {
+    /// Whether each of these items has the bits to spare.
+    fn has_room(&self, items: &[T]) -> bool;
+
+    /// The hint that was put in an item.
+    fn get(item: &T) -> u32;
+
+    /// # Safety
+    /// The item has room. Until its hint is removed, it may be moved, but its key is not read and the
+    /// caller does not get it back.
+    unsafe fn put(&self, item: &mut T, hint: u32);
+
+    /// # Safety
+    /// The item has room, or had before it got its hint.
+    unsafe fn remove(&self, item: &mut T);
+}
+
+/// For items that have no spare bits. It has no value, so the compiler drops all code for hints.
+pub(crate) enum NoHints {}
+
+// SAFETY: there is no such store, so nothing is ever put in it.
+unsafe impl<T> HintStore<T> for NoHints {
+    fn has_room(&self, _: &[T]) -> bool {
+        false
+    }
+
+    fn get(_: &T) -> u32 {
+        0
+    }
+
+    unsafe fn put(&self, _: &mut T, _: u32) {}
+
+    unsafe fn remove(&self, _: &mut T) {}
+}

@@ -1,0 +1,39 @@
+//! Items that carry their place in the input, for a stable sort.
+
+use crate::keys::position::Position;
+use crate::keys::source::Source;
+use crate::keys::text::{Rank, Text};
+
+pub(crate) struct Ranked<T> {
+    pub(crate) item: T,
+    rank: Rank,
+}
+
+impl<T> Ranked<T> {
+    #[inline(always)]
+    pub(crate) fn new(item: T, rank: usize) -> Self {
+        Self { item, rank: Rank::new(rank) }
+    }
+}
+
+/// Adds the rank as the last field to another source's keys. An item is valid if the one inside it is.
+pub(crate) struct WithRanks<S>(pub(crate) S);
+
+impl<S: Source> Source for WithRanks<S> {
+    type Item = Ranked<S::Item>;
+    type Text<'a>
+        = S::Text<'a>
+    where
+        S: 'a;
+
+    const RANKED: bool = true;
+
+    #[inline(always)]
+    unsafe fn locate<'a>(&'a self, ranked: &'a Self::Item, position: Position) -> S::Text<'a> {
+        if position.is_in_rank() {
+            return Text::of_rank(&ranked.rank);
+        }
+        // SAFETY: a valid ranked item holds one that is valid for the inner source.
+        unsafe { self.0.locate(&ranked.item, position) }
+    }
+}

@@ -1,0 +1,150 @@
+//! Decides from the sample whether [hints](crate::hints) pay, and makes them.
+
+use super::batch::{Batch, Bucket, Kind};
+use super::splitters::Sample;
+use crate::arch::Kernels;
+use crate::hints::{Alphabet, Encoder, EncoderMemory, HintFormat};
+use crate::keys::{Keys, Suffix, WORD};
+use crate::platform::{Arena, FixedVec, hit};
+
+/// Hints pay if no more than one string in this many needs a visit all the same. Those visits come in
+/// small groups, and cost more than the first visit to a whole set does.
+const FEW_VISITS: usize = 3;
+
+/// What a sample says of the strings that a step leaves to be sorted. Bytes count from the end of
+/// the prefix that the step skips.
+pub(super) struct Survey {
+    /// The length of that prefix.
+    offset: usize,
+    samples: usize,
+    alphabet: Alphabet,
+    /// The strings by the bytes that their bucket shares, and by their length up to two words.
+    counts: [[u32; 2 * WORD + 1]; WORD + 1],
+    /// The sum of what each shares with its neighbour.
+    shared: usize,
+    /// What all share, though too little for the step to skip.
+    prefix: usize,
+}
+
+impl Survey {
+    /// `sample` is in order. `string` gives a sample's string from `offset` on, and `bucket_of` a word's bucket.
+    pub(super) fn new<'a, K: Keys + 'a>(
+        sample: &[Sample],
+        offset: usize,
+        string: impl Fn(&Sample) -> Suffix<'a, K>,
+        bucket_of: impl Fn(u64) -> Bucket,
+    ) -> Self {
+        let (samples, prefix) =
+            (sample.len(), K::ENCODING.common(sample[0].word, sample[sample.len() - 1].word));
+        let mut survey = Self {
+            offset,
+            samples,
+            alphabet: Alphabet::new(),
+            counts: Default::default(),
+            shared: 0,
+            prefix,
+        };
+        for (before, own) in sample.iter().zip(&sample[1..]) {
+            let bucket = bucket_of(own.word);
+            if bucket.kind != Kind::Ended {
+                let (bytes, skipped) = (string(own).bytes(2 * WORD), bucket.shared - offset);
+                let hinted = bytes.iter().take(skipped + WORD);
+                hinted.for_each(|&byte| survey.alphabet.add(string(own).order().byte(byte)));
+                survey.counts[skipped][bytes.len()] += 1;
+                survey.shared += K::ENCODING.common(before.word, own.word) - prefix;
+            }
+        }
+        survey
+    }
+
+    /// Whether hints that skip up to `most_skipped` bytes would sort most of `len` strings.
+    fn favours(&self, most_skipped: usize, len: usize) -> bool {
+        let open = self.counts.as_flattened().iter().sum::<u32>() as usize;
+        // Neighbours in the sample share as many bits as it takes to number them. That gives the bits that a
+        // byte is worth. Counting whole bytes has lost half of one for each.
+        let worth = |bytes: usize| {
+            bytes * open * (self.samples + 1).ilog2() as usize / (self.shared + open / 2).max(1)
+        };
+        let visits = self.counts.iter().enumerate().map(|(bucket, counts)| {
+            let reach = bucket.min(most_skipped) + self.alphabet.format().width();
+            let spare =
+                worth(reach.saturating_sub(self.prefix)).saturating_sub(len.ilog2() as usize);
+            // A string that ends needs no visit, and each spare bit halves the others' ties.
+            counts[reach..].iter().sum::<u32>() as usize >> spare.min(31)
+        });
+        2 * open > self.samples && visits.sum::<usize>() * FEW_VISITS <= open
+    }
+}
+
+/// One thread's memory for a hinter.
+pub(super) struct HinterMemory<'w> {
+    encoder: EncoderMemory<'w>,
+    shifts: FixedVec<'w, u8>,
+}
+
+impl<'w> HinterMemory<'w> {
+    pub(super) fn new_in(arena: &mut Arena<'w>, buckets: usize) -> Self {
+        Self { encoder: EncoderMemory::new_in(arena, buckets > 0), shifts: arena.vec(buckets) }
+    }
+
+    /// A hinter for a set of `len` strings, if hints are likely to sort most of them.
+    pub(super) fn choose(
+        &mut self,
+        survey: &Survey,
+        len: usize,
+        buckets: &[Bucket],
+        kernels: Kernels,
+    ) -> Option<Hinter<'_>> {
+        let within_a_word = WORD - survey.alphabet.format().width();
+        let most_skipped =
+            [within_a_word, WORD - 1].into_iter().find(|&most| survey.favours(most, len))?;
+        hit(if most_skipped > within_a_word {
+            "hints from two words"
+        } else {
+            "hints from one word"
+        });
+        let shift = |bucket: &Bucket| {
+            8 * bucket.shared.saturating_sub(survey.offset).min(most_skipped) as u8
+        };
+        self.shifts.clear();
+        self.shifts.extend(buckets.iter().map(shift));
+        Some(Hinter {
+            encoder: self.encoder.encoder(&survey.alphabet, kernels),
+            shifts: &self.shifts,
+            offset: survey.offset,
+            needs_second_word: most_skipped > within_a_word,
+        })
+    }
+}
+
+/// Makes the hints of one step. They start after the bytes that their bucket shares, as far as the loaded
+/// words allow.
+pub(crate) struct Hinter<'a> {
+    encoder: Encoder<'a>,
+    /// For each bucket, the bits of the step's word that come before its hints.
+    shifts: &'a [u8],
+    /// Where that word starts.
+    offset: usize,
+    pub(super) needs_second_word: bool,
+}
+
+impl Hinter<'_> {
+    /// The format of the hints in a bucket, and where they start, in bytes from the position of the set.
+    pub(crate) fn of_bucket(&self, number: usize, bucket: Bucket) -> (HintFormat, usize) {
+        (self.encoder.format, bucket.shared.min(self.offset) + usize::from(self.shifts[number] / 8))
+    }
+
+    /// Makes the hints of the first `len` strings of a batch that has its buckets. Spoils their words.
+    #[inline(never)]
+    pub(super) fn fill(&self, Batch { words, windows, oracle, hints }: &mut Batch, len: usize) {
+        let shifts = oracle[..len].iter().map(|&bucket| self.shifts[usize::from(bucket)] % 64);
+        if self.needs_second_word {
+            for ((word, window), shift) in words.iter_mut().zip(windows).zip(shifts) {
+                *word = *word << shift | window[1] >> 1 >> (63 - shift);
+            }
+        } else {
+            words.iter_mut().zip(shifts).for_each(|(word, shift)| *word <<= shift);
+        }
+        self.encoder.encode(&words[..len], &mut hints[..len]);
+    }
+}

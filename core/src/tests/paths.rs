@@ -1,0 +1,83 @@
+//! Each special path is taken on the kind of input that it is for, and gives the right result there.
+
+use std::vec::Vec;
+
+use super::{Case, Setup, Strings, TINY, patterns, random, scaled};
+use crate::arch::Kernels;
+use crate::platform::coverage::Hits;
+use crate::tuning::Tuning;
+use crate::types::Algorithm;
+
+fn hits(strings: &Strings, tuning: Tuning) -> Hits {
+    Hits::during(|| {
+        _ = Case::new("special", strings).check(&Setup::new(Algorithm::Auto, 1, tuning))
+    })
+}
+
+#[test]
+fn each_path_is_taken_by_its_kind_of_input() {
+    let rng = &mut random();
+    let prefixed = |strings| patterns::prefixed(&[b'p'; 100], strings);
+    let pairs = patterns::over(b"abcd", 60..61, rng, 30)
+        .into_iter()
+        .flat_map(|own| [own.clone(), own])
+        .collect();
+    let stairs = |count: usize| {
+        (0..count).map(|i| std::vec![b'a'; i * 37 % scaled(2000, 300)]).collect::<Vec<_>>()
+    };
+    let cases = [
+        ("network", patterns::random(rng, 7), Tuning::DEFAULT),
+        ("rank by one word", patterns::random(rng, 8), Tuning::DEFAULT),
+        ("rank past a prefix", prefixed(patterns::random(rng, 8)), Tuning::DEFAULT),
+        (
+            "radix step",
+            patterns::over(b"0123456789abcdef", 5..6, rng, scaled(2000, 256)),
+            Tuning::DEFAULT,
+        ),
+        ("prefix of a small group", pairs, Tuning { windowed: 0, ..TINY }),
+        ("relative words in the cache", prefixed(patterns::random(rng, 60)), TINY),
+        ("relative words in a step", stairs(scaled(2000, 150)), Tuning { cached: 60, ..TINY }),
+        ("trie", patterns::paths(rng, scaled(2000, 200)), Tuning { cached: 50, ..TINY }),
+    ];
+    for (path, strings, tuning) in cases {
+        let hits = hits(&strings, tuning);
+        assert!(hits.of(path) > 0, "{path}: {hits:?}");
+    }
+}
+
+#[test]
+#[cfg_attr(miri, ignore = "filling the table is slow, and reaches no unsafe code")]
+fn only_words_that_soon_differ_get_a_jump_table() {
+    let (rng, tuning) = (&mut random(), Tuning { oversampling: 8, ..TINY });
+    assert!(hits(&patterns::random(rng, 2000), tuning).of("jump table") > 0);
+    let alike = patterns::prefixed(b"ab", patterns::random(rng, 2000));
+    assert_eq!(hits(&alike, tuning).of("jump table"), 0);
+}
+
+#[test]
+fn long_strings_get_windows_just_where_the_cpu_can_load_them() {
+    let case = Case::new(
+        "long",
+        &patterns::prefixed(b"sixteen letters ", patterns::random(&mut random(), 70)),
+    );
+    for kernels in Kernels::all() {
+        let hits = Hits::during(|| {
+            _ = case.check(&Setup { kernels, ..Setup::new(Algorithm::Auto, 1, TINY) })
+        });
+        assert_eq!(hits.of("word from a window") > 0, kernels != Kernels::PORTABLE);
+        assert_eq!(hits.of("AVX-512 window") > 0, kernels.masked_loads().is_some());
+    }
+}
+
+#[test]
+#[ignore = "needs a CPU with AVX-512"]
+fn avx512_kernels_all_take_part_in_a_sort() {
+    let mut counts = [("partition", 0), ("rank", 0), ("search", 0), ("window", 0)];
+    for (_, pattern) in patterns::ALL {
+        let hits = hits(&pattern(&mut random(), 700), TINY);
+        counts
+            .iter_mut()
+            .for_each(|(name, count)| *count += hits.of(&std::format!("AVX-512 {name}")));
+    }
+    assert!(counts.iter().all(|&(_, count)| count > 0), "{counts:?}");
+}
