@@ -311,7 +311,8 @@ typedef struct pss_stats {
      */
     size_t size;
     /**
-     * The algorithm that ran. It is a leaner one than was asked for if memory was short.
+     * The algorithm that ran. It is a leaner one than was asked for if memory was short. A
+     * stable sort or a merge that had no memory at all gives `PSS_ALGORITHM_MKQS` too.
      */
     int algorithm;
     /**

@@ -37,7 +37,8 @@ pub unsafe extern "C" fn pss_argsort(
     lcp: *mut usize,
     options: *const pss_options,
 ) -> c_int {
-    // SAFETY: the caller's promise.
+    // SAFETY: the header requires `size` bytes, `count + 1` offsets and a bit for each row, and the outputs that
+    // `argsort` needs.
     guard(|| unsafe {
         let bytes = constant(bytes.cast(), size)?;
         let edges = if count == 0 { 0 } else { count.saturating_add(1) };
@@ -67,19 +68,19 @@ pub unsafe extern "C" fn pss_argsort_arrow(
     lcp: *mut usize,
     options: *const pss_options,
 ) -> c_int {
-    // SAFETY: the caller's promise.
+    // SAFETY: the header requires Arrow's structs, and the outputs that `argsort` needs.
     guard(|| unsafe { argsort(&arrow::import(schema, array)?, order, lcp, options) })
 }
 
 /// # Safety
-/// As for `pss_argsort`.
+/// The pointers are as the header describes them for `pss_argsort`.
 unsafe fn argsort(
     column: &AnyColumn,
     order: *mut u64,
     lcp: *mut usize,
     options: *const pss_options,
 ) -> Result<(), Failure> {
-    // SAFETY: the caller's promise.
+    // SAFETY: the header requires options of the size that they state, and outputs with `count` elements.
     unsafe {
         let room = &mut MaybeUninit::uninit();
         let options = pss_options::read(options, room)?;

@@ -35,7 +35,7 @@ fn checked<T>(start: *const T, count: usize) -> Result<*mut T, Failure> {
 /// `start` is NULL, or points to `count` elements that nobody else uses meanwhile.
 #[inline]
 pub(crate) unsafe fn array<'a, T>(start: *mut T, count: usize) -> Result<&'a mut [T], Failure> {
-    // SAFETY: the caller's promise.
+    // SAFETY: `checked` gives no null and no impossible size, and this function requires the elements.
     Ok(unsafe { slice::from_raw_parts_mut(checked(start, count)?, count) })
 }
 
@@ -43,7 +43,7 @@ pub(crate) unsafe fn array<'a, T>(start: *mut T, count: usize) -> Result<&'a mut
 /// `start` is NULL, or points to `count` elements that nobody changes meanwhile.
 #[inline]
 pub(crate) unsafe fn constant<'a, T>(start: *const T, count: usize) -> Result<&'a [T], Failure> {
-    // SAFETY: the caller's promise.
+    // SAFETY: `checked` gives no null and no impossible size, and this function requires the elements.
     Ok(unsafe { slice::from_raw_parts(checked(start, count)?, count) })
 }
 
@@ -56,7 +56,7 @@ pub(crate) unsafe fn optional<'a, T>(
     start: *mut T,
     count: usize,
 ) -> Result<Option<&'a mut [T]>, Failure> {
-    // SAFETY: the caller's promise.
+    // SAFETY: this function requires the same elements as `array`.
     (!start.is_null()).then(|| unsafe { array(start, count) }).transpose()
 }
 
@@ -67,7 +67,7 @@ pub(crate) unsafe fn optional<'a, T>(
 /// `start` points to a `size_t`.
 pub(crate) unsafe fn struct_size<T>(start: *const T) -> Result<usize, Failure> {
     const WORD: usize = size_of::<usize>();
-    // SAFETY: the caller's promise.
+    // SAFETY: this function requires the `size_t`.
     let size = unsafe { start.cast::<usize>().read() };
     let whole = size % WORD == 0 || size == WORD + size_of::<std::ffi::c_int>();
     if whole && (WORD..=MOST_STRUCT_BYTES).contains(&size) {

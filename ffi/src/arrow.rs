@@ -57,7 +57,7 @@ impl<'a> Array<'a> {
     /// # Safety
     /// As for `import`.
     unsafe fn new(schema: *const ArrowSchema, array: *const ArrowArray) -> Result<Self, Failure> {
-        // SAFETY: the caller's promise.
+        // SAFETY: `import` requires structs of Arrow's interface, whose pointers are NULL or as it describes.
         unsafe {
             let (Some(schema), Some(array)) = (schema.as_ref(), array.as_ref()) else {
                 return Err(Failure(PSS_ERROR_NULL_ARRAY));
@@ -87,23 +87,29 @@ impl<'a> Array<'a> {
         }
     }
 
-    /// The first `count` elements of a buffer, which the type says that it has. Any bytes must be
-    /// valid for `T`, at any address.
-    fn buffer<T>(&self, index: usize, count: usize) -> Result<&'a [T], Failure> {
+    /// The first `count` elements of a buffer.
+    ///
+    /// # Safety
+    /// The array's type says that the buffer has them. Any bytes are valid for `T`, at any address.
+    unsafe fn buffer<T>(&self, index: usize, count: usize) -> Result<&'a [T], Failure> {
         let start = *self.buffers.get(index).ok_or(MALFORMED)?;
-        // SAFETY: see the type.
+        // SAFETY: `new` requires buffers as large as the type says, and this function that it says so.
         let buffer = unsafe { constant(start.cast(), count) };
         buffer.map_err(|failure| if start.is_null() { MALFORMED } else { failure })
     }
 
     /// This array's part of buffer 1, which has `each` elements for a row and `extra` after.
-    fn main<T>(&self, each: usize, extra: usize) -> Result<&'a [T], Failure> {
+    ///
+    /// # Safety
+    /// As for `buffer`.
+    unsafe fn main<T>(&self, each: usize, extra: usize) -> Result<&'a [T], Failure> {
         // Producers often leave out the buffers of an empty array.
         if self.rows == 0 {
             return Ok(&[]);
         }
         let count = (self.offset + self.rows).checked_mul(each).ok_or(Failure(PSS_ERROR_COUNT))?;
-        Ok(&self.buffer(1, count + extra)?[self.offset * each..])
+        // SAFETY: this function requires that the type has so many elements for its rows.
+        Ok(&unsafe { self.buffer(1, count + extra) }?[self.offset * each..])
     }
 
     fn validity(&self) -> Result<Validity<'a>, Failure> {
@@ -111,42 +117,56 @@ impl<'a> Array<'a> {
         if self.rows == 0 || !self.has_nulls.unwrap_or(!absent) {
             return Ok(Validity::default());
         }
-        Ok(Validity {
-            bits: self.buffer(0, (self.offset + self.rows).div_ceil(8))?,
-            offset: self.offset,
-        })
+        // SAFETY: in every type that is read here, the first buffer has a bit for each row.
+        let bits = unsafe { self.buffer(0, (self.offset + self.rows).div_ceil(8)) }?;
+        Ok(Validity { bits, offset: self.offset })
     }
 
-    /// The offsets are signed, and `S` is their type. No size comes with the bytes: they end at
-    /// the last offset.
-    fn offsets<S: Copy + TryInto<usize> + 'a, O>(&self) -> Result<Offsets<'a, O>, Failure> {
-        let last =
-            self.main::<Unaligned<S>>(1, 1)?.last().map_or(Ok(0), |&last| usize::try_from(last));
-        let size = last.map_err(|()| Failure(PSS_ERROR_OFFSETS_DECREASE))?;
-        Ok(Offsets::new(self.buffer(2, size)?, self.main(1, 1)?))
+    /// No size comes with the bytes: they end at the last offset.
+    ///
+    /// # Safety
+    /// The array's type has signed offsets of type `S`, and `O` is as large and needs no alignment.
+    unsafe fn offsets<S: Copy + TryInto<usize> + 'a, O>(&self) -> Result<Offsets<'a, O>, Failure> {
+        // SAFETY: such a type has one offset more than rows, and as many bytes as the last one says.
+        unsafe {
+            let last = self
+                .main::<Unaligned<S>>(1, 1)?
+                .last()
+                .map_or(Ok(0), |&last| usize::try_from(last));
+            let size = last.map_err(|()| Failure(PSS_ERROR_OFFSETS_DECREASE))?;
+            Ok(Offsets::new(self.buffer(2, size)?, self.main(1, 1)?))
+        }
     }
 
-    fn views(&self) -> Result<Views<'a>, Failure> {
+    /// # Safety
+    /// The array's type is one of views.
+    unsafe fn views(&self) -> Result<Views<'a>, Failure> {
         // After the validity and the views come the buffers of long keys, and then their sizes.
         let [_, _, starts @ .., _] = self.buffers else { return Err(MALFORMED) };
-        // SAFETY: the producer has promised those sizes.
-        let buffers = unsafe { Buffers::new(starts, self.buffer(starts.len() + 2, starts.len())?) };
-        Ok(Views { views: self.main(1, 0)?, buffers })
+        // SAFETY: such a type has a view for each row, and the true size of each buffer.
+        unsafe {
+            let buffers = Buffers::new(starts, self.buffer(starts.len() + 2, starts.len())?);
+            Ok(Views { views: self.main(1, 0)?, buffers })
+        }
     }
 
     fn values(&self) -> Result<Values<'a>, Failure> {
-        let layout = match self.format {
-            _ if !self.dictionary.0.is_null() => return Err(UNSUPPORTED),
-            b"u" | b"z" | b"U" | b"Z" if self.buffers.len() != 3 => return Err(MALFORMED),
-            b"u" | b"z" => Layout::Narrow(self.offsets::<i32, _>()?),
-            b"U" | b"Z" => Layout::Wide(self.offsets::<i64, _>()?),
-            b"vu" | b"vz" => Layout::Views(self.views()?),
-            [b'w', b':', width @ ..] => {
-                let width = std::str::from_utf8(width).ok().and_then(|width| width.parse().ok());
-                let width = width.filter(|_| self.buffers.len() == 2).ok_or(MALFORMED)?;
-                Layout::Fixed { bytes: self.main(width, 0)?, width }
+        // SAFETY: each arm reads the buffers that Arrow gives its format.
+        let layout = unsafe {
+            match self.format {
+                _ if !self.dictionary.0.is_null() => return Err(UNSUPPORTED),
+                b"u" | b"z" | b"U" | b"Z" if self.buffers.len() != 3 => return Err(MALFORMED),
+                b"u" | b"z" => Layout::Narrow(self.offsets::<i32, _>()?),
+                b"U" | b"Z" => Layout::Wide(self.offsets::<i64, _>()?),
+                b"vu" | b"vz" => Layout::Views(self.views()?),
+                [b'w', b':', width @ ..] => {
+                    let width =
+                        std::str::from_utf8(width).ok().and_then(|width| width.parse().ok());
+                    let width = width.filter(|_| self.buffers.len() == 2).ok_or(MALFORMED)?;
+                    Layout::Fixed { bytes: self.main(width, 0)?, width }
+                }
+                _ => return Err(UNSUPPORTED),
             }
-            _ => return Err(UNSUPPORTED),
         };
         Ok(Values { rows: self.rows, validity: self.validity()?, layout })
     }
@@ -162,7 +182,9 @@ impl<'a> Array<'a> {
         if self.buffers.len() != 2 {
             return Err(MALFORMED);
         }
-        Ok(Indices { validity: self.validity()?, bytes: self.main(width, 0)?, width, signed })
+        // SAFETY: these formats have an integer of that width for each row.
+        let bytes = unsafe { self.main(width, 0) }?;
+        Ok(Indices { validity: self.validity()?, bytes, width, signed })
     }
 }
 
@@ -175,7 +197,7 @@ pub(crate) unsafe fn import<'a>(
     schema: *const ArrowSchema,
     array: *const ArrowArray,
 ) -> Result<AnyColumn<'a>, Failure> {
-    // SAFETY: the caller's promise, which covers a dictionary too.
+    // SAFETY: this function requires Arrow's structs, which covers a dictionary too.
     unsafe {
         let array = Array::new(schema, array)?;
         Ok(match array.dictionary {

@@ -65,7 +65,7 @@ impl<'a> Buffers<'a> {
     fn get(&self, index: usize) -> Option<&'a [u8]> {
         let start = *self.starts.get(index).filter(|start| !start.is_null())?;
         let size = usize::try_from(isize::try_from(self.sizes.get(index)?.0).ok()?).ok()?;
-        // SAFETY: see `new`.
+        // SAFETY: `new` requires that a start which is not NULL has as many bytes as its size.
         Some(unsafe { std::slice::from_raw_parts(start, size) })
     }
 }

@@ -32,18 +32,18 @@ impl Allocator {
     }
 }
 
-// SAFETY: see `of`. The host promises no alignment, so a request for any fails.
+// SAFETY: `of` requires functions that allocate and free. The host promises no alignment, so a request for any fails.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         if layout.align() > 1 {
             return std::ptr::null_mut();
         }
-        // SAFETY: as above.
+        // SAFETY: `of` requires that the function takes this context.
         unsafe { (self.allocate)(self.context, layout.size()).cast() }
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        // SAFETY: as above.
+        // SAFETY: `of` requires that the function takes this context, and frees what `allocate` gave.
         unsafe { (self.release)(self.context, memory.cast(), layout.size()) }
     }
 }
@@ -60,35 +60,35 @@ pub(crate) unsafe fn call(
 ) -> Result<(), Failure> {
     let mut options = given.convert()?;
     if !given.workspace.is_null() || given.workspace_size > 0 {
-        // SAFETY: the caller's promise.
+        // SAFETY: this function requires that `workspace` has `workspace_size` bytes.
         options =
             options.workspace(unsafe { array(given.workspace.cast(), given.workspace_size) }?);
     }
 
-    // SAFETY: the caller's promise.
+    // SAFETY: this function requires that `group_starts` has an element for each item.
     if let Some(starts) = unsafe { optional(given.group_starts, count) }? {
         options = options.group_starts(starts);
     }
 
-    // SAFETY: the caller's promise. The core's origin has the same layout.
+    // SAFETY: this function requires that `origins` has an element for each item. The core's origin has the same layout.
     if let Some(origins) = unsafe { optional(given.origins.cast(), count) }? {
         options = options.origins(origins);
     }
 
-    // SAFETY: the caller's promise.
+    // SAFETY: this function requires that `allocate` and `release` work as documented.
     let allocator = unsafe { Allocator::of(given) }?;
     if let Some(allocator) = &allocator {
         options = options.allocator(allocator);
     }
 
-    // SAFETY: the caller's promise.
+    // SAFETY: this function requires that `submit` works as documented.
     let pool = given.submit.map(|submit| unsafe { Pool::new(submit, given.pool_context) });
     if let Some(pool) = &pool {
         options = options.pool(pool);
     }
 
     let mut progress = given.progress.map(|progress| {
-        // SAFETY: the caller's promise.
+        // SAFETY: this function requires that `progress` takes this context and returns.
         move |done| match unsafe { progress(given.progress_context, done) } {
             0 => ControlFlow::Continue(()),
             _ => ControlFlow::Break(()),
@@ -99,7 +99,7 @@ pub(crate) unsafe fn call(
     }
 
     let stats = operation(options)?;
-    // SAFETY: the caller's promise.
+    // SAFETY: `pss_options::read` has checked the size of the statistics.
     unsafe { report(&stats, given.stats) };
     Ok(())
 }

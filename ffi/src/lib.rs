@@ -5,10 +5,12 @@
 
 #![allow(non_camel_case_types, reason = "the names are C's")]
 
+pub mod algorithms;
 pub mod argsort;
 pub mod arrow;
 pub mod merge;
 pub mod options;
+pub mod records;
 pub mod sort;
 pub mod stats;
 pub mod status;

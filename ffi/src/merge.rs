@@ -6,37 +6,8 @@ use std::mem::MaybeUninit;
 use crate::arguments::{array, constant, optional};
 use crate::host;
 use crate::options::pss_options;
-use crate::sort::pss_slice;
+use crate::records::{pss_run, pss_slice};
 use crate::status::{Failure, PSS_ERROR_COUNT, guard};
-
-/// Keys in order.
-#[repr(C)]
-pub struct pss_run {
-    /// The keys.
-    pub keys: *const pss_slice,
-    /// Their LCP array, or NULL to have it worked out. Its first value is not used.
-    pub lcp: *const usize,
-    /// The number of keys.
-    pub count: usize,
-}
-
-/// Where a result of a merge came from.
-#[repr(C)]
-pub struct pss_origin {
-    /// The index of its run.
-    pub run: usize,
-    /// Its index in that run; in a stream, in the run's present block.
-    pub position: usize,
-}
-
-impl pss_run {
-    /// # Safety
-    /// The arrays are NULL, or have `count` elements that stay unchanged.
-    pub(crate) unsafe fn checked_keys<'a>(&self) -> Result<&'a [pss_slice], Failure> {
-        // SAFETY: the caller's promise.
-        unsafe { constant(self.keys, self.count) }
-    }
-}
 
 /// Merges sorted runs into `out`. Of equal keys, those from earlier runs come first.
 ///
@@ -57,7 +28,7 @@ pub unsafe extern "C" fn pss_merge(
     lcp: *mut usize,
     options: *const pss_options,
 ) -> c_int {
-    // SAFETY: the caller's promise. The core's runs and slices have the same layouts.
+    // SAFETY: the header requires `run_count` runs with their keys, and outputs for all those keys. The core's runs and slices have the same layouts.
     guard(|| unsafe {
         let mut total = 0usize;
         for run in constant(runs, run_count)? {

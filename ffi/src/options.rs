@@ -4,47 +4,16 @@ use std::ffi::{c_int, c_uint, c_void};
 use std::mem::{self, MaybeUninit};
 use std::{ptr, slice};
 
-use pss_core::{Algorithm, Options};
+use pss_core::Options;
 
+use crate::algorithms::algorithm_of;
 use crate::arguments::struct_size;
-use crate::merge::pss_origin;
+use crate::records::pss_origin;
 use crate::stats::pss_stats;
 use crate::status::{
     Failure, PSS_ERROR_THREADS, PSS_ERROR_UNKNOWN_ALGORITHM, PSS_ERROR_UNKNOWN_FIELD,
     PSS_ERROR_UNKNOWN_FLAG, PSS_ERROR_UNSUPPORTED_OPTION,
 };
-
-/// Sample sort in place, which adapts each step to its sample. The default.
-pub const PSS_ALGORITHM_AUTO: c_int = 0;
-/// The paper's pS5, with interleaved descents and one equality test at the leaf.
-pub const PSS_ALGORITHM_S5_UNROLL: c_int = 1;
-/// The paper's pS5, with an equality test at each node.
-pub const PSS_ALGORITHM_S5_EQUAL: c_int = 2;
-/// Parallel caching multikey quicksort.
-pub const PSS_ALGORITHM_MKQS_CACHED: c_int = 3;
-/// Parallel MSD radix sort, a byte at a time.
-pub const PSS_ALGORITHM_RADIX8: c_int = 4;
-/// Parallel MSD radix sort that takes two bytes at a time from the largest sets.
-pub const PSS_ALGORITHM_RADIX16: c_int = 5;
-/// Plain multikey quicksort, on the calling thread and with no workspace.
-pub const PSS_ALGORITHM_MKQS: c_int = 6;
-/// Trie sample sort, whose splitters are as long as it takes to tell them apart.
-pub const PSS_ALGORITHM_TRIE: c_int = 7;
-
-const ALGORITHMS: [(c_int, Algorithm); 8] = [
-    (PSS_ALGORITHM_AUTO, Algorithm::Auto),
-    (PSS_ALGORITHM_S5_UNROLL, Algorithm::S5Unroll),
-    (PSS_ALGORITHM_S5_EQUAL, Algorithm::S5Equal),
-    (PSS_ALGORITHM_MKQS_CACHED, Algorithm::MkqsCached),
-    (PSS_ALGORITHM_RADIX8, Algorithm::Radix8),
-    (PSS_ALGORITHM_RADIX16, Algorithm::Radix16),
-    (PSS_ALGORITHM_MKQS, Algorithm::Mkqs),
-    (PSS_ALGORITHM_TRIE, Algorithm::Trie),
-];
-
-pub(crate) fn algorithm_code(algorithm: Algorithm) -> c_int {
-    ALGORITHMS.iter().find(|pair| pair.1 == algorithm).map_or(PSS_ALGORITHM_AUTO, |pair| pair.0)
-}
 
 /// A flag: leave the CPU's optional vector instructions unused.
 pub const PSS_PORTABLE: c_uint = 1 << 0;
@@ -147,7 +116,7 @@ impl pss_options {
         if given.is_null() {
             return Ok(options);
         }
-        // SAFETY: the caller's promise. Any bytes are valid for the fields.
+        // SAFETY: this function requires as many bytes as each `size` says. Any bytes are valid for the fields.
         unsafe {
             let bytes = slice::from_raw_parts(given.cast::<u8>(), struct_size(given)?);
             let (known, unknown) = bytes.split_at(bytes.len().min(size_of::<Self>()));
@@ -177,8 +146,7 @@ impl pss_options {
     #[inline]
     pub(crate) fn convert<'a>(&self) -> Result<Options<'a>, Failure> {
         let threads = usize::try_from(self.threads).map_err(|_| Failure(PSS_ERROR_THREADS))?;
-        let known = ALGORITHMS.iter().find(|pair| pair.0 == self.algorithm);
-        let (_, algorithm) = known.ok_or(Failure(PSS_ERROR_UNKNOWN_ALGORITHM))?;
+        let algorithm = algorithm_of(self.algorithm).ok_or(Failure(PSS_ERROR_UNKNOWN_ALGORITHM))?;
         if self.flags & !KNOWN_FLAGS != 0 {
             return Err(Failure(PSS_ERROR_UNKNOWN_FLAG));
         }
@@ -188,7 +156,7 @@ impl pss_options {
         let or_unlimited = |limit: usize| if limit == 0 { usize::MAX } else { limit };
         Ok(Options::new()
             .threads(threads)
-            .algorithm(*algorithm)
+            .algorithm(algorithm)
             .portable(self.has(PSS_PORTABLE))
             .stable(self.has(PSS_STABLE))
             .descending(self.has(PSS_DESCENDING))

@@ -84,7 +84,7 @@ impl Gate {
     /// # Safety
     /// The caller is a holder, and does not use the gate again.
     unsafe fn let_go(gate: *mut Self) {
-        // SAFETY: the caller's promise. The gate was allocated as a `Box` would be.
+        // SAFETY: a holder keeps the gate alive, and the last one frees it. The gate was allocated as a `Box` would be.
         unsafe {
             if (*gate).holders.fetch_sub(1, Ordering::AcqRel) == 1 {
                 drop(Box::from_raw(gate));

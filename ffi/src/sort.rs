@@ -1,6 +1,6 @@
 //! The sorts.
 
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{c_char, c_int};
 use std::mem::MaybeUninit;
 
 use pss_core::Options;
@@ -8,6 +8,7 @@ use pss_core::Options;
 use crate::arguments::{array, optional};
 use crate::host;
 use crate::options::pss_options;
+use crate::records::pss_slice;
 use crate::status::{Failure, PSS_ERROR_THREADS, guard};
 
 /// Sorts `count` NUL-terminated strings, by moving the pointers.
@@ -27,7 +28,7 @@ pub unsafe extern "C" fn pss_sort(
     guard(|| {
         let threads = usize::try_from(threads).map_err(|_| Failure(PSS_ERROR_THREADS))?;
         let options = Options::new().threads(threads);
-        // SAFETY: the caller's promise.
+        // SAFETY: the header requires `count` pointers to C strings.
         unsafe { pss_core::sort_c_strings(array(strings.cast(), count)?, None, options) }?;
         Ok(())
     })
@@ -47,22 +48,13 @@ pub unsafe extern "C" fn pss_sort_with(
     lcp: *mut usize,
     options: *const pss_options,
 ) -> c_int {
-    // SAFETY: the caller's promise.
+    // SAFETY: the header requires `count` pointers to C strings, and options and outputs to match.
     guard(|| unsafe {
         let room = &mut MaybeUninit::uninit();
         let options = pss_options::read(options, room)?;
         let (strings, lcp) = (array(strings.cast(), count)?, optional(lcp, count)?);
         host::call(options, count, |options| pss_core::sort_c_strings(strings, lcp, options))
     })
-}
-
-/// A key of known length, which may hold any byte.
-#[repr(C)]
-pub struct pss_slice {
-    /// Its first byte. It may be NULL if `size` is 0.
-    pub data: *const c_void,
-    /// Its length in bytes.
-    pub size: usize,
 }
 
 /// Like `pss_sort_with`, for keys of known length.
@@ -76,7 +68,7 @@ pub unsafe extern "C" fn pss_sort_slices(
     lcp: *mut usize,
     options: *const pss_options,
 ) -> c_int {
-    // SAFETY: the caller's promise. The core's slice has the same layout.
+    // SAFETY: the header requires `count` slices with their bytes, and options and outputs to match. The core's slice has the same layout.
     guard(|| unsafe {
         let (keys, lcp) = (array(keys.cast(), count)?, optional(lcp, count)?);
         host::call(pss_options::read(options, &mut MaybeUninit::uninit())?, count, |options| {

@@ -4,7 +4,7 @@ use std::ffi::c_int;
 
 use pss_core::Stats;
 
-use crate::options::algorithm_code;
+use crate::algorithms::algorithm_code;
 
 /// What a call did. Initialise it with `PSS_STATS_INIT`. The counts describe this version's
 /// methods, and vary from run to run.
@@ -12,7 +12,8 @@ use crate::options::algorithm_code;
 pub struct pss_stats {
     /// The size of the caller's struct. No more is written; fields unknown here become zero.
     pub size: usize,
-    /// The algorithm that ran. It is a leaner one than was asked for if memory was short.
+    /// The algorithm that ran. It is a leaner one than was asked for if memory was short. A
+    /// stable sort or a merge that had no memory at all gives `PSS_ALGORITHM_MKQS` too.
     pub algorithm: c_int,
     /// The threads that took part, the calling one among them.
     pub threads: c_int,

@@ -9,9 +9,8 @@ use pss_core::{MergeStream, Origin, Run};
 
 use crate::arguments::{array, optional};
 use crate::host::Allocator;
-use crate::merge::{pss_origin, pss_run};
 use crate::options::pss_options;
-use crate::sort::pss_slice;
+use crate::records::{pss_origin, pss_run, pss_slice};
 use crate::status::{
     Failure, PSS_ERROR_COUNT, PSS_ERROR_NO_MEMORY, PSS_ERROR_NULL_ARRAY, PSS_ERROR_NULL_STRING,
     PSS_ERROR_UNSUPPORTED_OPTION, guard,
@@ -71,7 +70,7 @@ pub unsafe extern "C" fn pss_stream_create(
     options: *const pss_options,
     stream: *mut *mut pss_stream,
 ) -> c_int {
-    // SAFETY: the caller's promise. `size` has room for the struct at an aligned address, and
+    // SAFETY: the header requires a place for the result, and options whose memory outlasts the stream. `size` has room for the struct at an aligned address, and
     // for the workspace after it.
     guard(|| unsafe {
         let stream = &mut array(stream, 1)?[0];
@@ -113,7 +112,7 @@ pub unsafe extern "C" fn pss_stream_create(
 /// `memory` came from that allocator, and is no longer used.
 unsafe fn release(memory: Option<(*mut u8, Layout)>, allocator: &Option<Allocator>) {
     if let Some((start, layout)) = memory {
-        // SAFETY: the caller's promise.
+        // SAFETY: this function requires a block from that allocator.
         unsafe { allocator_or_own(allocator).dealloc(start, layout) };
     }
 }
@@ -125,7 +124,7 @@ unsafe fn release(memory: Option<(*mut u8, Layout)>, allocator: &Option<Allocato
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pss_stream_destroy(stream: *mut pss_stream) {
     if !stream.is_null() {
-        // SAFETY: the caller's promise. The stream is dropped before its memory goes.
+        // SAFETY: the header requires a live stream that is not used again. The stream is dropped before its memory goes.
         unsafe {
             let pss_stream { inner, memory, allocator } = stream.read();
             drop(inner);
@@ -141,7 +140,7 @@ pub unsafe extern "C" fn pss_stream_destroy(stream: *mut pss_stream) {
 /// `stream` came from `pss_stream_create`. NULL counts as finished.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pss_stream_hungry(stream: *const pss_stream) -> isize {
-    // SAFETY: the caller's promise.
+    // SAFETY: the header requires NULL or a live stream.
     match unsafe { stream.as_ref() }
         .map(|stream| &stream.inner)
         .filter(|inner| !inner.is_finished())
@@ -160,7 +159,8 @@ pub unsafe extern "C" fn pss_stream_hungry(stream: *const pss_stream) -> isize {
 /// `stream` came from `pss_stream_create`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pss_stream_feed(stream: *mut pss_stream, block: *const pss_run) -> c_int {
-    // SAFETY: the caller's promise. The core's runs have the same layout, and `Key` wraps a slice.
+    // SAFETY: the header requires a live stream, and a block that stays as it is until its successor has been
+    // fed. The core's runs have the same layout, and `Key` wraps a slice.
     guard(|| unsafe {
         let stream = stream.as_mut().ok_or(Failure(PSS_ERROR_NULL_ARRAY))?;
         for key in block.as_ref().map_or(Ok(&[][..]), |block| block.checked_keys())? {
@@ -192,7 +192,7 @@ pub unsafe extern "C" fn pss_stream_drain(
     capacity: usize,
     count: *mut usize,
 ) -> c_int {
-    // SAFETY: the caller's promise. An origin has the core's layout, and the size of a slice; so
+    // SAFETY: the header requires a live stream, and arrays of `capacity`. An origin has the core's layout, and the size of a slice; so
     // `out` holds the origins until each is replaced by its key.
     guard(|| unsafe {
         const { assert!(size_of::<Origin>() == size_of::<pss_slice>()) };

@@ -34,7 +34,7 @@ pub unsafe extern "C" fn pss_workspace_size(
 ) -> c_int {
     guard(|| {
         let room = &mut MaybeUninit::uninit();
-        // SAFETY: the caller's promise.
+        // SAFETY: the header requires options of the size that they state, and a place for the result.
         let (given, size) = unsafe { (pss_options::read(options, room)?, array(size, 1)?) };
         addressable::<usize>(count)?;
         if operation == PSS_OPERATION_ARGSORT && given.take_flag(PSS_GIVEN_ROWS) {
