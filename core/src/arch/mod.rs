@@ -22,5 +22,5 @@ pub(crate) use data::{GROUP, MOST_ROWS, Pairs, Span, SymbolRow, WordColumns, spa
 pub(crate) use kernels::Kernels;
 pub(crate) use masked::{MaskedLoads, WordLayout};
 pub(crate) use prefetch::{prefetch, prefetch_all, prefetch_store};
-pub(crate) use scalar::{child, min_max, prefix_sum};
+pub(crate) use scalar::{child, min_max, prefix_sum, scatter};
 pub(crate) use shuffled::{HALF, Picks, Shuffles};

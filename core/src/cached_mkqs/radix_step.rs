@@ -3,7 +3,7 @@
 //! A digit is made of the highest bits in which the words differ, wherever those lie. So DNA or
 //! decimal numbers give as many buckets for each bit of the digit as random bytes do.
 
-use crate::arch::{GROUP, Kernels, Pairs, prefix_sum};
+use crate::arch::{GROUP, Kernels, Pairs, prefix_sum, scatter};
 use crate::platform::FixedVec;
 
 /// The widest digit. Its counters must stay in L1 beside the places that are being written.
@@ -95,13 +95,16 @@ impl Digit {
             unsafe { *ends.get_unchecked_mut(digit as usize) += 1 };
         }
         prefix_sum(ends);
-        for ((&digit, &word), &id) in digits.iter().zip(&*from.words).zip(&*from.ids) {
-            // SAFETY: these same digits were counted, so each has a counter and a place below `len`.
-            unsafe {
-                let end = ends.get_unchecked_mut(digit as usize);
-                let place = core::mem::replace(end, *end + 1) as usize;
-                (*to.words.get_unchecked_mut(place), *to.ids.get_unchecked_mut(place)) = (word, id);
-            }
+        // SAFETY: these same digits were counted, so each has a counter and a place below `len`.
+        unsafe {
+            let claim = |i: usize| {
+                let end = ends.get_unchecked_mut(*digits.get_unchecked(i) as usize);
+                core::mem::replace(end, *end + 1) as usize
+            };
+            scatter(len, claim, |i, place| {
+                *to.words.get_unchecked_mut(place) = *from.words.get_unchecked(i);
+                *to.ids.get_unchecked_mut(place) = *from.ids.get_unchecked(i);
+            });
         }
 
         // Neighbouring buckets are joined without a branch.

@@ -6,7 +6,7 @@ use core::ops::RangeInclusive;
 use core::ptr;
 
 use super::format::UNKNOWN;
-use crate::arch::prefix_sum;
+use crate::arch::{prefix_sum, scatter};
 use crate::keys::HintStore;
 use crate::platform::{FixedVec, hit};
 
@@ -94,14 +94,14 @@ impl Digits {
         let (mut from, mut to) = (items.as_mut_ptr(), spare.as_mut_ptr().cast::<T>());
         for (pass, ends) in counters.chunks_exact_mut(1 << self.width).enumerate() {
             prefix_sum(ends);
-            for i in 0..len {
-                // SAFETY: these same digits were counted, so each item moves to a place of its own below
-                // `len`. Nothing panics while the items are away.
-                unsafe {
-                    let item = from.add(i).read();
-                    let end = ends.get_unchecked_mut(self.of(H::get(&item), pass));
-                    to.add(replace(end, *end + 1) as usize).write(item);
-                }
+            // SAFETY: these same digits were counted, so each item moves to a place of its own below `len`.
+            // Nothing panics while the items are away.
+            unsafe {
+                let claim = |i: usize| {
+                    let end = ends.get_unchecked_mut(self.of(H::get(&*from.add(i)), pass));
+                    replace(end, *end + 1) as usize
+                };
+                scatter(len, claim, |i, place| to.add(place).write(from.add(i).read()));
             }
             (from, to) = (to, from);
         }

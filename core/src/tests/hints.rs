@@ -29,7 +29,7 @@ fn inputs(rng: &mut Rng) -> Vec<Strings> {
         |rng, n| patterns::over(b"0123456789abcdef", 3..30, rng, n),
         |rng, n| patterns::over(&(b'0'..=b'f').collect::<Vec<u8>>(), 0..12, rng, n),
         patterns::random,
- |rng, n| patterns::prefixed(b"ID-", patterns::over(b"0123456789", 11..12, rng, n)),
+        |rng, n| patterns::prefixed(b"ID-", patterns::over(b"0123456789", 11..12, rng, n)),
         |rng, n| patterns::prefixed(b"order-", patterns::over(b"0123456789", 9..10, rng, n)),
     ];
     sampled(kinds, 1).into_iter().map(|kind| kind(rng, COUNT)).collect()

@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::buffers::{Buffers, EMPTY, Slots};
 use super::common::{Distribution, PartMemory, tally};
-use crate::arch::{prefetch_all, prefetch_store};
+use crate::arch::{prefetch_all, prefetch_store, scatter};
 use crate::keys::{HintStore, Keys};
 use crate::parallel::{Progress, Stopped, pieces};
 use crate::platform::SharedSlice;
@@ -118,32 +118,39 @@ impl<K: Keys> Collect<'_, '_, K> {
         let (blocks, cursors) = (*blocks, &mut cursors[..]);
         let own = range.start >> block.trailing_zeros();
         let mut refilled = false;
-        for (i, &bucket) in range.clone().zip(oracle) {
-            let cursor = &mut cursors[usize::from(bucket)];
-            let end = *cursor as usize + 1;
-            // SAFETY: the item is this part's, and a cursor stays inside its bucket's block. The
-            // buffers hold as many items as the holes lack, plus those dealt from this slot. So a
-            // full buffer finds a hole, unless this slot is whole and has just given up its last.
-            unsafe {
+        let oracle = &oracle[..range.len()];
+        // A cursor goes round its bucket's block.
+        let claim = |i: usize| {
+            let cursor = &mut cursors[usize::from(oracle[i])];
+            let (place, last) = (*cursor, block as u32 - 1);
+            *cursor = place & !last | (place + 1) & last;
+            place as usize
+        };
+        // SAFETY: the item is this part's, and its place is in its bucket's block. The buffers hold as many
+        // items as the holes lack, plus those dealt from this slot. So a full buffer finds a hole, unless
+        // this slot is whole and has just given up its last.
+        scatter(
+            range.len(),
+            claim,
+            #[inline(always)]
+            |i, place| unsafe {
                 // Words come with only three buckets, whose buffers stay in L1.
                 if !WORDS {
-                    prefetch_store(blocks.items.at(end - 1).wrapping_byte_add(AHEAD));
+                    prefetch_store(blocks.items.at(place).wrapping_byte_add(AHEAD));
                 }
-                blocks.items.at(end - 1).write(set.items.at(i).read());
+                blocks.items.at(place).write(set.items.at(range.start + i).read());
                 if WORDS {
-                    blocks.words.at(end - 1).write(set.words.at(i).read());
+                    blocks.words.at(place).write(set.words.at(range.start + i).read());
                 }
-                *cursor = end as u32;
-                if end & (block - 1) == 0 {
+                if (place + 1) & (block - 1) == 0 {
                     refilled = holes.is_empty();
                     let slot = holes.pop().unwrap_or(own);
-                    blocks.copy(end - block..end, set, slot * block);
-                    labels.at(slot).write(bucket);
-                    *cursor = (end - block) as u32;
-                    full[usize::from(bucket)] += 1;
+                    blocks.copy(place + 1 - block..place + 1, set, slot * block);
+                    labels.at(slot).write(oracle[i]);
+                    full[usize::from(oracle[i])] += 1;
                 }
-            }
-        }
+            },
+        );
         if !refilled && range.len() == block {
             holes.push(own);
             // SAFETY: the slot is whole, so it has a label, and it is this part's.
