@@ -40,7 +40,37 @@ static int threads_used(int threads, const char *const *shown) {
 
 #define FILES(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define GROUP "/proc/self/cgroup"
+#define MOUNTS "/proc/self/mountinfo"
 #define ROOT "/sys/fs/cgroup"
+#define QUOTA(folder, quota)                                                                       \
+    folder "/cpu.cfs_quota_us", quota "\n", folder "/cpu.cfs_period_us", "100000\n"
+
+/* A container sees only its own part of the hierarchy, wherever that is mounted. */
+static void check_mounts(void) {
+    const char *const sub_group = "5:cpuset:/\n3:cpu,cpuacct:/docker/abc/db\n";
+    const char *const docker =
+        "30 25 0:26 /docker/abc /sys/fs/cgroup/cpuset ro - cgroup cgroup rw,cpuset\n"
+        "31 25 0:27 /docker/ab /elsewhere ro - cgroup cgroup rw,cpu,cpuacct\n"
+        "32 25 0:27 /docker/abc /sys/fs/cgroup/cpu,cpuacct ro master:9 - cgroup c rw,cpu,cpuacct\n";
+    for (int listed = 0; listed < 2; listed++) {
+        const char *const mounts = listed ? MOUNTS : "unreadable";
+        CHECK(threads_used(0, FILES(GROUP, sub_group, mounts, docker,
+                                    QUOTA(ROOT "/cpu,cpuacct", "400000"),
+                                    QUOTA(ROOT "/cpu,cpuacct/db", "200000"))) == 2);
+        CHECK(threads_used(0, FILES(GROUP, sub_group, mounts, docker,
+                                    QUOTA(ROOT "/cpu,cpuacct", "300000"),
+                                    QUOTA(ROOT "/cpu,cpuacct/db", "-1"))) == 3);
+    }
+
+    /* Many mounts and one very long line come first, and the paths have escaped characters. */
+    static char many[40000];
+    char *end = many;
+    for (int i = 0; i < 300; i++) end += sprintf(end, "%d 1 0:1 / /mnt/%d rw - tmpfs t rw\n", i, i);
+    end += sprintf(end, "7 1 0:2 / / rw - overlay overlay lowerdir=%9000d\n", 0);
+    strcpy(end, "9 1 0:3 /a\\134b /my\\040groups rw - cgroup2 cgroup2 rw");
+    CHECK(threads_used(0, FILES(GROUP, "0::/a\\b/db\n", MOUNTS, many, "/my groups/db/cpu.max",
+                                "400000 100000\n")) == 4);
+}
 
 int main(void) {
     in = make_input(200000, 15);
@@ -59,6 +89,7 @@ int main(void) {
                                 ROOT "/cpu/cpu.cfs_period_us", "100000\n")) == 2);
     CHECK(threads_used(0, FILES(GROUP, "1:cpu:/\n", ROOT "/cpu/cpu.cfs_quota_us", "-1\n",
                                 ROOT "/cpu/cpu.cfs_period_us", "100000\n")) == 6);
+    check_mounts();
     int capped = threads_used(INT_MAX, none);
     CHECK(capped > 1 && capped <= 256);
 
