@@ -29,14 +29,11 @@ fn unload() {
 
 #[test]
 fn bounds_under_valgrind() {
-    if Command::new("valgrind").arg("--version").output().is_err() {
-        assert!(std::env::var_os("CI").is_none(), "CI needs Valgrind");
-        return eprintln!("skipped: Valgrind is not installed");
-    }
     let flags = ["-q", "--partial-loads-ok=no", "--leak-check=full", "--error-exitcode=1"];
     run(Command::new("valgrind").args(flags).arg(compile("bounds.c", &["-DFEW"])));
 }
 
+/// This sees the C side, and what the library passes to libc. `.ci/run full` instruments the library too.
 #[test]
 fn under_sanitizers() {
     for source in ["bounds.c", "pool.c", "options.c", "slices.c", "columns.c", "merge.c"] {

@@ -12,7 +12,7 @@ use crate::keys::{HintStore, Position, WORD};
 use crate::lcp::LcpArray;
 use crate::platform::Arena;
 use crate::platform::coverage::Hits;
-use crate::tests::{any_kernels, random, scaled};
+use crate::tests::{any_kernels, random, sampled, scaled};
 
 /// The hints for `words`, over the even bytes up to twice `letters`. All kernels must agree on them.
 fn encode(letters: u8, words: &[u64]) -> (HintFormat, Vec<u32>) {
@@ -35,7 +35,9 @@ fn encode(letters: u8, words: &[u64]) -> (HintFormat, Vec<u32>) {
 #[test]
 fn symbols_order_end_and_share_as_bytes_do() {
     let mut rng = random();
-    for (letters, width) in [(1u8, 8), (15, 8), (16, 6), (31, 6), (32, 5), (63, 5), (64, 4)] {
+    for (letters, width) in
+        sampled([(1u8, 8), (15, 8), (16, 6), (31, 6), (32, 5), (63, 5), (64, 4)], 2)
+    {
         let word = |_| {
             let mut bytes = [0; WORD];
             bytes[..rng.usize(..=WORD)]
@@ -60,8 +62,8 @@ fn symbols_order_end_and_share_as_bytes_do() {
 
 #[test]
 fn a_byte_outside_the_alphabet_spoils_only_a_hint_that_holds_it() {
-    for (letters, width) in [(9, 8), (20, 6), (63, 5)] {
-        for odd in [1, 3, 0x80, 0x82, 0xff] {
+    for (letters, width) in sampled([(9, 8), (20, 6), (63, 5)], 1) {
+        for odd in sampled([1, 3, 0x80, 0x82, 0xff], 1) {
             let with_odd = |index| core::array::from_fn(|i| if i == index { odd } else { 2 });
             let words: Vec<_> = (0..WORD).map(with_odd).map(u64::from_be_bytes).collect();
             let hints = encode(letters, &words).1;
@@ -130,7 +132,7 @@ fn the_sorter_orders_any_hints_and_finds_their_ties() {
     {
         // No bit, one to four passes, few ties and many, and too much for insertion sort.
         let masks = [0, 0xff00, 0x1_ffff, 0x3f_ffff, 0xff_ffff, 0x0f0f_0f0f, 0x8000_007f, !1];
-        for mask in masks.into_iter().chain([rng.u32(..), rng.u32(..) & rng.u32(..)]) {
+        for mask in sampled(masks.into_iter().chain([rng.u32(..), rng.u32(..) & rng.u32(..)]), 2) {
             let mut hints: Vec<_> = (0..len).map(|_| rng.u32(..) & mask | 1).collect();
             check_sorter(&hints, HintFormat::BYTES, any_kernels(&mut rng));
             hints.iter_mut().step_by(3).for_each(|hint| *hint &= !0xff);
@@ -144,7 +146,7 @@ fn the_sorter_orders_any_hints_and_finds_their_ties() {
 #[test]
 fn the_sorter_orders_short_codes_in_any_alphabet() {
     let mut rng = random();
-    for letters in [1, 2, 4, 5, 10, 15, 16, 31, 32, 63, 64].repeat(scaled(30, 1)) {
+    for letters in sampled([1, 2, 4, 5, 10, 15, 16, 31, 32, 63, 64].repeat(30), 2) {
         let (len, fixed) = (2 << rng.u32(..scaled(12, 4)), rng.usize(..WORD));
         let (shared, longest) = (rng.u8(1..=letters), rng.usize(fixed..=WORD));
         let shortest = rng.usize(fixed..=longest);

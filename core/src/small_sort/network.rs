@@ -110,6 +110,7 @@ mod tests {
 
     /// A network that sorts all sequences of zeros and ones sorts anything.
     #[test]
+    #[cfg_attr(miri, ignore = "it is slow, and reaches no unsafe code")]
     fn each_network_sorts_all_bit_patterns() {
         for (len, network) in super::NETWORKS.into_iter().enumerate() {
             for pattern in 0..1u32 << len {

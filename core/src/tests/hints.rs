@@ -13,11 +13,11 @@ use crate::platform::coverage::Hits;
 use crate::tuning::Tuning;
 use crate::{Algorithm, Error};
 
-const COUNT: usize = if cfg!(miri) { 160 } else { 20_000 };
+const COUNT: usize = if cfg!(miri) { 230 } else { 20_000 };
 
 /// One step gives buckets for the in-cache sorter.
 const TUNING: Tuning = match cfg!(miri) {
-    true => Tuning { cached: 150, splitters: 1, oversampling: 32, per_thread: 80, ..TINY },
+    true => Tuning { cached: 200, splitters: 3, oversampling: 8, per_thread: 75, ..TINY },
     false => Tuning { cached: 2000, splitters: 63, oversampling: 8, per_thread: 2000, ..TINY },
 };
 
@@ -67,7 +67,7 @@ fn hints_sort_beside_whatever_the_sample_misses() {
     for mut strings in inputs(&mut rng) {
         for round in 0..scaled(3, 1) {
             let case = Case::new("hinted", &strings);
-            for threads in [1, 3] {
+            for threads in scaled([1, 3].as_slice(), &[3]).iter().copied() {
                 let setup = Setup::new(Algorithm::Auto, threads, TUNING);
                 let setup = Setup { kernels: any_kernels(&mut rng), lcp: round > 0, ..setup };
                 let hits = Hits::during(|| _ = case.check(&setup));
@@ -121,7 +121,7 @@ fn no_hint_outlasts_a_stop_or_a_panic() {
     for (threads, panics) in sampled(pairs([1, 3], [false, true]), 1) {
         let setup = Setup::new(Algorithm::Auto, threads, TUNING);
         let mut stops_with_hints = 0;
-        for at in (0..).step_by(scaled(1, 2)) {
+        for at in (0..).step_by(scaled(1, 3)) {
             let (mut pointers, mut polls) = (original.clone(), 0..at);
             let mut progress = |_| match polls.next() {
                 Some(_) => ControlFlow::Continue(()),

@@ -136,7 +136,7 @@ fn sizes_do_not_overflow_for_any_count() {
 /// them, because the thresholds bound them: a set above `cached` is split first.
 #[test]
 fn a_set_above_the_in_cache_limit_is_split_first() {
-    for (len, steps) in [(TINY.cached, 0), (TINY.cached + 1, 1)] {
+    for (len, steps) in sampled([(TINY.cached, 0), (TINY.cached + 1, 1)], 1) {
         let case = Case::new("random", &patterns::random(&mut random(), len));
         let stats = case.check(&Setup::new(Algorithm::Auto, 1, TINY));
         assert_eq!(stats.sequential_steps.min(1), steps);
