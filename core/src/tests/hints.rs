@@ -30,7 +30,7 @@ fn inputs(rng: &mut Rng) -> Vec<Strings> {
         |rng, n| patterns::over(&(b'0'..=b'f').collect::<Vec<u8>>(), 0..12, rng, n),
         patterns::random,
         |rng, n| patterns::prefixed(b"ID-", patterns::over(b"0123456789", 11..12, rng, n)),
-        |rng, n| patterns::prefixed(b"order-", patterns::over(b"0123456789", 9..10, rng, n)),
+        |rng, n| patterns::over(b"abc", 9..10, rng, n),
     ];
     sampled(kinds, 1).into_iter().map(|kind| kind(rng, COUNT)).collect()
 }
@@ -121,7 +121,7 @@ fn no_hint_outlasts_a_stop_or_a_panic() {
     for (threads, panics) in sampled(pairs([1, 3], [false, true]), 1) {
         let setup = Setup::new(Algorithm::Auto, threads, TUNING);
         let mut stops_with_hints = 0;
-        for at in (0..).step_by(scaled(1, 3)) {
+        for at in (0..).map(|at| scaled(at, at * at * at + 2 * at)) {
             let (mut pointers, mut polls) = (original.clone(), 0..at);
             let mut progress = |_| match polls.next() {
                 Some(_) => ControlFlow::Continue(()),

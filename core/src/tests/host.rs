@@ -21,7 +21,7 @@ fn a_stop_or_a_panic_at_any_poll_loses_no_item() {
     let case = Case::new("paths", &patterns::paths(&mut random(), scaled(20_000, 110)));
     for (algorithm, threads) in sampled(ALGORITHMS.into_iter().zip([3, 3, 1, 3, 1, 3, 1, 1]), 1) {
         let setup = Setup::new(algorithm, threads, Tuning { per_thread: scaled(2000, 30), ..TINY });
-        let mut at = 0;
+        let mut at = 0usize;
         loop {
             let (mut slices, mut polls) = (case.slices(), 0);
             let mut progress = |_| {
@@ -41,7 +41,8 @@ fn a_stop_or_a_panic_at_any_poll_loses_no_item() {
                 Ok(Err(error)) => assert_eq!((error, at % 2), (Error::Cancelled, 0)),
                 Err(payload) => assert_eq!(payload.downcast_ref(), Some(&"progress")),
             }
-            at += 1 + scaled(at / 8, 2 * at);
+            // Miri's clock runs so fast that a waiting leader polls hundreds of times.
+            at += 1 + scaled(at / 8, at.pow(3) + at);
         }
     }
 }
