@@ -49,7 +49,7 @@ pub unsafe extern "C" fn pss_argsort(
         };
         let bits = constant(validity, if validity.is_null() { 0 } else { count.div_ceil(8) })?;
         let values = Values { rows: count, validity: Validity { bits, offset: 0 }, layout };
-        argsort(&AnyColumn { values, indices: None }, order, lcp, options)
+        argsort(&values, order, lcp, options)
     })
 }
 
@@ -69,13 +69,18 @@ pub unsafe extern "C" fn pss_argsort_arrow(
     options: *const pss_options,
 ) -> c_int {
     // SAFETY: the header requires Arrow's structs, and the outputs that `argsort` needs.
-    guard(|| unsafe { argsort(&arrow::import(schema, array)?, order, lcp, options) })
+    guard(|| unsafe {
+        match arrow::import(schema, array)? {
+            AnyColumn::Plain(column) => argsort(&column, order, lcp, options),
+            AnyColumn::Dictionary(column) => argsort(&column, order, lcp, options),
+        }
+    })
 }
 
 /// # Safety
 /// The pointers are as the header describes them for `pss_argsort`.
 unsafe fn argsort(
-    column: &AnyColumn,
+    column: &impl Column,
     order: *mut u64,
     lcp: *mut usize,
     options: *const pss_options,

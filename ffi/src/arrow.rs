@@ -7,7 +7,9 @@ use std::ffi::{CStr, c_char, c_void};
 use pss_core::Offsets;
 
 use crate::arguments::constant;
-use crate::column::{AnyColumn, Buffers, Indices, Layout, Unaligned, Validity, Values, Views};
+use crate::column::{
+    AnyColumn, Buffers, Dictionary, Indices, Layout, Unaligned, Validity, Values, Views,
+};
 use crate::status::{
     Failure, PSS_ERROR_ARROW_MALFORMED, PSS_ERROR_ARROW_RELEASED, PSS_ERROR_ARROW_TYPE,
     PSS_ERROR_COUNT, PSS_ERROR_NULL_ARRAY, PSS_ERROR_OFFSETS_DECREASE,
@@ -201,11 +203,11 @@ pub(crate) unsafe fn import<'a>(
     unsafe {
         let array = Array::new(schema, array)?;
         Ok(match array.dictionary {
-            (schema, _) if schema.is_null() => AnyColumn { values: array.values()?, indices: None },
-            (schema, values) => AnyColumn {
-                indices: Some(array.indices()?),
+            (schema, _) if schema.is_null() => AnyColumn::Plain(array.values()?),
+            (schema, values) => AnyColumn::Dictionary(Dictionary {
+                indices: array.indices()?,
                 values: Array::new(schema, values)?.values()?,
-            },
+            }),
         })
     }
 }

@@ -1,4 +1,4 @@
-//! The layouts of a column that C can hand over, as one type for the core to sort.
+//! The layouts of a column that C can hand over, for the core to sort.
 
 use std::ops::Range;
 
@@ -25,7 +25,11 @@ pub(crate) struct Validity<'a> {
     pub(crate) offset: usize,
 }
 
-impl Validity<'_> {
+impl<'a> Validity<'a> {
+    fn bitmap(self) -> Option<(&'a [u8], usize)> {
+        (!self.bits.is_empty()).then_some((self.bits, self.offset))
+    }
+
     #[inline(always)]
     fn is_valid(self, row: usize) -> bool {
         let bit = self.offset + row;
@@ -83,9 +87,14 @@ impl<'a> Views<'a> {
         }
     }
 
-    /// The buffer that most likely holds the most keys.
+    /// The largest of the last few buffers, which are the largest that a growing column has.
     fn largest_buffer(&self) -> &'a [u8] {
-        let buffers = (0..self.buffers.starts.len()).filter_map(|index| self.buffers.get(index));
+        /// Looking at all buffers would make a call on a few rows take as long as the column is.
+        const MOST: usize = 4;
+        let buffers = (0..self.buffers.starts.len())
+            .rev()
+            .take(MOST)
+            .filter_map(|index| self.buffers.get(index));
         buffers
             .chain([self.views.as_flattened()])
             .max_by_key(|buffer| buffer.len())
@@ -107,7 +116,11 @@ pub(crate) struct Values<'a> {
     pub(crate) layout: Layout<'a>,
 }
 
-impl Values<'_> {
+impl Column for Values<'_> {
+    fn rows(&self) -> usize {
+        self.rows
+    }
+
     #[inline(always)]
     fn key(&self, row: usize) -> Option<&[u8]> {
         match &self.layout {
@@ -119,6 +132,7 @@ impl Values<'_> {
         }
     }
 
+    #[inline(always)]
     fn check(&self, mut rows: Range<usize>) -> Result<(), Error> {
         match &self.layout {
             Layout::Narrow(offsets) => offsets.check(rows),
@@ -132,6 +146,33 @@ impl Values<'_> {
             Layout::Views(_) | Layout::Fixed { .. } => Ok(()),
         }
     }
+
+    fn buffer(&self) -> &[u8] {
+        match &self.layout {
+            Layout::Narrow(offsets) => offsets.buffer(),
+            Layout::Wide(offsets) => offsets.buffer(),
+            Layout::Views(views) => views.largest_buffer(),
+            Layout::Fixed { bytes, .. } => bytes,
+        }
+    }
+
+    #[inline]
+    fn edges(&self, first: usize, edges: &mut [usize]) -> bool {
+        match &self.layout {
+            _ if !self.validity.is_full(first, edges.len() - 1) => false,
+            Layout::Narrow(offsets) => offsets.edges(first, edges),
+            Layout::Wide(offsets) => offsets.edges(first, edges),
+            Layout::Views(_) => false,
+            Layout::Fixed { width, .. } => {
+                edges.iter_mut().zip(first..).for_each(|(edge, row)| *edge = row * width);
+                true
+            }
+        }
+    }
+
+    fn validity_bitmap(&self) -> Option<(&[u8], usize)> {
+        self.validity.bitmap()
+    }
 }
 
 /// Rows that are indices into a dictionary.
@@ -144,75 +185,109 @@ pub(crate) struct Indices<'a> {
 }
 
 impl Indices<'_> {
-    /// A negative index counts as one past any end.
+    /// Fills `out` for the rows from `first` on. Null is `usize::MAX`, and a negative index lies past any end.
     #[inline(always)]
-    fn get(&self, row: usize) -> usize {
-        let index = match self.bytes[row * self.width..][..self.width] {
-            [a] => a.into(),
-            [a, b] => u16::from_ne_bytes([a, b]).into(),
-            [a, b, c, d] => u32::from_ne_bytes([a, b, c, d]).into(),
-            ref bytes => bytes.try_into().map_or(u64::MAX, u64::from_ne_bytes),
-        };
-        let negative = self.signed && index >> (8 * self.width - 1) == 1;
-        usize::try_from(index).ok().filter(|_| !negative).unwrap_or(usize::MAX)
+    fn read(&self, first: usize, out: &mut [usize]) {
+        #[inline(always)]
+        fn widen<const N: usize, T: TryInto<isize>>(
+            bytes: &[u8],
+            out: &mut [usize],
+            number: impl Fn([u8; N]) -> T,
+        ) {
+            let index = |&bytes| {
+                number(bytes)
+                    .try_into()
+                    .map_or(usize::MAX, isize::cast_unsigned)
+                    .min(usize::MAX - 1)
+            };
+            out.iter_mut().zip(bytes.as_chunks().0).for_each(|(out, bytes)| *out = index(bytes));
+        }
+        let bytes = &self.bytes[first * self.width..][..out.len() * self.width];
+        match (self.width, self.signed) {
+            (1, false) => widen(bytes, out, u8::from_ne_bytes),
+            (1, true) => widen(bytes, out, i8::from_ne_bytes),
+            (2, false) => widen(bytes, out, u16::from_ne_bytes),
+            (2, true) => widen(bytes, out, i16::from_ne_bytes),
+            (4, false) => widen(bytes, out, u32::from_ne_bytes),
+            (4, true) => widen(bytes, out, i32::from_ne_bytes),
+            (_, false) => widen(bytes, out, u64::from_ne_bytes),
+            (_, true) => widen(bytes, out, i64::from_ne_bytes),
+        }
+        if !self.validity.bits.is_empty() {
+            (first..).zip(out).for_each(|(row, index)| {
+                *index |= usize::from(self.validity.is_valid(row)).wrapping_sub(1)
+            });
+        }
     }
 }
 
-pub(crate) struct AnyColumn<'a> {
+/// A column whose rows are indices into a dictionary.
+pub(crate) struct Dictionary<'a> {
     pub(crate) values: Values<'a>,
-    /// If there are any, `values` are their dictionary.
-    pub(crate) indices: Option<Indices<'a>>,
+    pub(crate) indices: Indices<'a>,
 }
 
-impl Column for AnyColumn<'_> {
+impl Column for Dictionary<'_> {
     fn rows(&self) -> usize {
-        self.indices
-            .as_ref()
-            .map_or(self.values.rows, |indices| indices.bytes.len() / indices.width)
+        self.indices.bytes.len() / self.indices.width
     }
 
-    #[inline(always)]
+    #[inline]
     fn key(&self, row: usize) -> Option<&[u8]> {
-        self.values.key(match &self.indices {
-            None => row,
-            Some(indices) if indices.validity.is_valid(row) => indices.get(row),
-            Some(_) => return None,
-        })
+        let index = &mut [0];
+        self.indices.read(row, index);
+        if index[0] == usize::MAX { None } else { self.values.key(index[0]) }
     }
 
+    /// Only the values that the rows use must be well formed.
+    #[inline(always)]
     fn check(&self, rows: Range<usize>) -> Result<(), Error> {
-        let Some(indices) = &self.indices else { return self.values.check(rows) };
-        let mut used =
-            rows.filter(|&row| indices.validity.is_valid(row)).map(|row| indices.get(row));
-        used.try_for_each(|index| match index < self.values.rows {
-            true => self.values.check(index..index + 1),
-            false => Err(Error::IndexOutOfRange),
-        })
+        const BATCH: usize = 64;
+        // A short dictionary is checked faster as a whole.
+        let all_pass =
+            self.values.rows <= rows.len() && self.values.check(0..self.values.rows).is_ok();
+        let batch = &mut [0; BATCH];
+        for first in rows.clone().step_by(BATCH) {
+            let indices = &mut batch[..BATCH.min(rows.end - first)];
+            self.indices.read(first, indices);
+            // Null wraps round to 0. No early exit, so that the loop is vectorised.
+            if all_pass
+                && indices
+                    .iter()
+                    .fold(true, |all, index| all & (index.wrapping_add(1) <= self.values.rows))
+            {
+                continue;
+            }
+            indices.iter().filter(|&&index| index != usize::MAX).try_for_each(
+                |&index| match index < self.values.rows {
+                    true => self.values.check(index..index + 1),
+                    false => Err(Error::IndexOutOfRange),
+                },
+            )?;
+        }
+        Ok(())
     }
 
     fn buffer(&self) -> &[u8] {
-        match &self.values.layout {
-            Layout::Narrow(offsets) => offsets.buffer(),
-            Layout::Wide(offsets) => offsets.buffer(),
-            Layout::Views(views) => views.largest_buffer(),
-            Layout::Fixed { bytes, .. } => bytes,
-        }
+        self.values.buffer()
     }
 
-    fn edges(&self, first: usize, edges: &mut [usize]) -> bool {
-        match &self.values.layout {
-            _ if self.indices.is_some()
-                || !self.values.validity.is_full(first, edges.len() - 1) =>
-            {
-                false
-            }
-            Layout::Narrow(offsets) => offsets.edges(first, edges),
-            Layout::Wide(offsets) => offsets.edges(first, edges),
-            Layout::Views(_) => false,
-            Layout::Fixed { width, .. } => {
-                edges.iter_mut().zip(first..).for_each(|(edge, row)| *edge = row * width);
-                true
-            }
-        }
+    fn validity_bitmap(&self) -> Option<(&[u8], usize)> {
+        // A null value makes nulls that the rows' own bitmap does not show.
+        self.indices.validity.bitmap().filter(|_| self.values.validity.bits.is_empty())
     }
+
+    fn dictionary_values(&self) -> Option<&dyn Column> {
+        Some(&self.values)
+    }
+
+    #[inline]
+    fn dictionary_indices(&self, first: usize, indices: &mut [usize]) {
+        self.indices.read(first, indices);
+    }
+}
+
+pub(crate) enum AnyColumn<'a> {
+    Plain(Values<'a>),
+    Dictionary(Dictionary<'a>),
 }

@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use super::options::Options;
+use crate::parallel::{Executor, Progress};
 use crate::types::Error;
 
 /// The outputs have an element for each item, or none if they are not wanted.
@@ -27,6 +28,21 @@ impl<'a> Wanted<'a> {
         }
         let (lcp, groups) = (output(lcp, count)?, output(options.group_starts.take(), count)?);
         Ok(Self { lcp, groups, descending: options.descending, limit: options.limit })
+    }
+
+    /// Fills the outputs for results that are one group of equal keys, `len` bytes long. The first shares
+    /// `shared` bytes with the result before it.
+    pub(super) fn mark_equal(
+        self,
+        shared: usize,
+        len: usize,
+        executor: &dyn Executor,
+        progress: &mut Progress,
+    ) {
+        executor.all_chunks(progress, self.lcp, |_, entries| entries.fill(len));
+        executor.all_chunks(progress, self.groups, |_, starts| starts.fill(0));
+        self.lcp.iter_mut().take(1).for_each(|first| *first = shared);
+        self.groups.iter_mut().take(1).for_each(|first| *first = 1);
     }
 
     /// The same for a range of the results.

@@ -10,7 +10,7 @@ use crate::fallback::mkqs;
 use crate::keys::{Keys, SetMut};
 use crate::lcp::LcpArray;
 use crate::parallel::{Callback, Executor, Progress, Serial, SharedProgress, Stopped};
-use crate::passes::{groups, presorted, top_k};
+use crate::passes::{groups, reverse::reverse, runs, top_k};
 use crate::platform::Arena;
 use crate::ps5::{Ps5, Ps5Memory};
 use crate::small_sort;
@@ -19,7 +19,7 @@ use crate::types::{Algorithm, Error, Stats};
 /// Sorts sets of `T`, and lends its threads for whatever else a call has to do.
 pub(super) struct Sorter<'a, 'w, T> {
     engine: Engine<'a, 'w, T>,
-    kernels: Kernels,
+    pub(super) kernels: Kernels,
     stats: &'a mut Stats,
 }
 
@@ -88,15 +88,33 @@ impl<T: Send + Sync> Sorter<'_, '_, T> {
         let (limit, mut len) = (limit.min(set.len()), set.len());
         if limit == 0 {
             return Ok(());
-        } else if limit < len {
+        }
+        // A small limit spares more work than runs do, and runs spare more than a large one does.
+        let is_small_limit = limit <= len / 4;
+        if is_small_limit {
+            len = top_k::first(set.reborrow(), limit, descending, self.executor(), progress)?;
+        }
+        let mut sorted = 0;
+        if self.stats.algorithm == Algorithm::Auto && len > small_sort::MOST {
+            sorted = runs::sort_prefix(set.part(0..len), self.kernels, self.executor(), progress)?;
+        }
+        if !is_small_limit && limit < len && sorted == 0 {
             len = top_k::first(set.reborrow(), limit, descending, self.executor(), progress)?;
         }
         let (mut set, lcp) = (set.part(0..len), lcp.get_mut(..len).unwrap_or_default());
-        self.sort_ascending(set.reborrow(), LcpArray(lcp), progress)?;
+        if sorted == 0 {
+            self.sort_ascending(set.reborrow(), LcpArray(lcp), progress)?;
+        } else {
+            if sorted < len {
+                self.sort_ascending(set.part(sorted..len), LcpArray(&mut []), progress)?;
+                runs::merge(&mut set, [0, sorted, len], self.executor(), progress)?;
+            }
+            LcpArray(lcp).compute(set.as_set(), self.executor(), progress)?;
+        }
         if descending {
             // SAFETY: reversing keeps the items.
-            presorted::reverse(unsafe { set.items_mut() }, self.executor(), progress)?;
-            presorted::reverse(lcp.get_mut(1..).unwrap_or_default(), self.executor(), progress)?;
+            reverse(unsafe { set.items_mut() }, self.executor(), progress)?;
+            reverse(lcp.get_mut(1..).unwrap_or_default(), self.executor(), progress)?;
         }
         lcp.iter_mut().take(1).for_each(|first| *first = 0);
         groups::mark(
@@ -116,11 +134,6 @@ impl<T: Send + Sync> Sorter<'_, '_, T> {
         if set.len() <= small_sort::MOST {
             self.stats.base_cases += 1;
             return small_sort::sort(set, lcp, self.kernels, progress);
-        }
-        if self.stats.algorithm == Algorithm::Auto
-            && presorted::sort(set.reborrow(), self.executor(), progress)?
-        {
-            return lcp.compute(set.as_set(), self.executor(), progress);
         }
         match &mut self.engine {
             Engine::InPlace => {

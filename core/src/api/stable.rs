@@ -10,7 +10,9 @@ use super::outputs::Wanted;
 use super::sorter::with_sorter;
 use super::workspace::{StackRoom, Workspace};
 use crate::fallback::rotations;
-use crate::keys::{DirectSource, KeyModel, NoHints, Order, Position, Ranked, SetMut, WithRanks};
+use crate::keys::{
+    DirectSource, InsideRanked, KeyModel, NoHints, Order, Position, Ranked, SetMut, WithRanks,
+};
 use crate::lcp::LcpArray;
 use crate::parallel::{Callback, Executor, Progress, Serial, SharedProgress};
 use crate::passes::groups;
@@ -49,8 +51,8 @@ pub(super) fn sort<S: DirectSource>(
     let ranked = Arena::new(own).uninit(count);
     let stats =
         with_sorter(&request, (method, rest), options.progress.take(), &mut |sorter, progress| {
-            check(source, items, sorter.executor(), progress)?;
-            let keys = KeyModel { source: WithRanks(source), orders, hints: None::<NoHints> };
+            let hints = check(source, items, sorter.executor(), progress)?.map(InsideRanked);
+            let keys = KeyModel { source: WithRanks(source), orders, hints };
             let ranked = move_out(items, ranked, wanted.descending, sorter.executor(), progress);
             let items = SharedSlice::new(items);
             // SAFETY: it is called once for each place, while the ranked items are the live ones.

@@ -66,15 +66,14 @@ impl<K: Keys> Quicksort<'_, '_, K> {
     /// Schedules some ranges of the set.
     ///
     /// # Safety
-    /// Their strings reach the position of the `ties`.
+    /// The strings of each tie reach its position.
     pub(super) unsafe fn begin_with_ties(
         &mut self,
         ties: Ties,
         progress: &mut Progress,
     ) -> Result<(), Stopped> {
-        let position = ties.position;
         self.state.order.iter_mut().zip(0..).for_each(|(id, i)| *id = i);
-        for tie in ties {
+        for (tie, position) in ties {
             // SAFETY: `order` has every id at its own place, and this function requires the position.
             unsafe {
                 self.schedule_tie(tie, position, WordIndex::VISIT, false);
@@ -343,7 +342,8 @@ fn load_relative<'a, K: Keys + 'a>(
 ) -> Result<bool, Stopped> {
     let (len, pivot) = (words.len(), string(words.len() / 2));
     let shared_with = |i: usize, most: usize| common_prefix(pivot, string(i), most);
-    if [len / 4, len - 1].into_iter().any(|i| shared_with(i, LONG_PREFIX) < LONG_PREFIX) {
+    // Not the first or the last: of the suffixes of a text that repeats, one of those is always about to end.
+    if [len / 4, len / 4 * 3].into_iter().any(|i| shared_with(i, LONG_PREFIX) < LONG_PREFIX) {
         return Ok(false);
     }
     hit("relative words in the cache");

@@ -120,7 +120,7 @@ impl<'w, T> CachedSorter<'w, T> {
         let mut arrange =
             |range| unsafe { arrange(set.items_mut(), &self.order, range, self.spare) };
         match known {
-            Known::Ties(ties) => ties.for_each(arrange),
+            Known::Ties(ties) => ties.for_each(|(range, _)| arrange(range)),
             _ => arrange(0..len),
         }
         Ok(&self.frames)

@@ -1,7 +1,7 @@
 //! What the bits of a hint mean.
 
 /// The hint of a string with a byte that the sample lacks. Its set then does without hints.
-pub(super) const UNKNOWN: u32 = u32::MAX;
+pub(crate) const UNKNOWN: u32 = u32::MAX;
 
 /// What the symbols of a hint are like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -14,5 +14,5 @@ mod sorter;
 mod tests;
 
 pub(crate) use encoder::{Alphabet, Encoder, EncoderMemory};
-pub(crate) use format::HintFormat;
+pub(crate) use format::{HintFormat, UNKNOWN};
 pub(crate) use sorter::{HintSorter, Ties};

@@ -14,7 +14,9 @@ use crate::platform::{Arena, FixedVec, hit};
 pub(crate) struct HintSorter<'w> {
     kernels: Kernels,
     counters: FixedVec<'w, u32>,
+    /// Two bits for each item: whether it ties with the next, and whether its string ends within its hint.
     ties: FixedVec<'w, u32>,
+    ends: FixedVec<'w, u32>,
 }
 
 impl<'w> HintSorter<'w> {
@@ -22,20 +24,24 @@ impl<'w> HintSorter<'w> {
     #[inline]
     pub(crate) fn new_in(arena: &mut Arena<'w>, capacity: usize, kernels: Kernels) -> Self {
         let counters = arena.vec(if capacity > 0 { radix_sort::counters(capacity) } else { 0 });
-        Self { kernels, counters, ties: arena.vec(capacity.div_ceil(STRETCH)) }
+        let [ties, ends] = [(); 2].map(|()| arena.vec(capacity.div_ceil(STRETCH)));
+        Self { kernels, counters, ties, ends }
     }
 
     /// Sorts items by their hints, which start at `position`, and writes the LCP entries outside the ties.
-    /// If a hint is unknown, it does neither. `spare` is as long as `items`.
+    /// If a hint is unknown, it does neither. `spare` is as long as `items`. Equal strings go on
+    /// at `next_field`, if there is one.
     #[inline(never)]
     pub(crate) fn sort<T, H: HintStore<T>>(
         &mut self,
         items: &mut [T],
         spare: &mut [MaybeUninit<T>],
         (format, position): (HintFormat, Position),
+        next_field: Option<Position>,
         lcp: LcpArray,
     ) -> Option<Ties<'_>> {
         self.ties.clear();
+        self.ends.clear();
         let is_sorted = self.kernels.vectorised(
             #[inline(always)]
             || {
@@ -44,8 +50,14 @@ impl<'w> HintSorter<'w> {
                 }
                 let last = format.last_symbol();
                 for start in (0..items.len()).step_by(STRETCH) {
-                    self.ties
-                        .push(marks::<T, H>(&items[start..], |a, b| (a == b) & (a & last != 0)));
+                    let equal = marks::<T, H>(&items[start..], |a, b| a == b);
+                    let ends = if equal == 0 {
+                        0
+                    } else {
+                        marks::<T, H>(&items[start..], |a, _| a & last == 0)
+                    };
+                    self.ties.push(if next_field.is_some() { equal } else { equal & !ends });
+                    self.ends.push(ends);
                 }
                 let entries = if position.is_in_first_field() { lcp.0 } else { &mut [] };
                 let (pairs, common) = (items.iter().zip(items.iter().skip(1)), format.common());
@@ -56,18 +68,26 @@ impl<'w> HintSorter<'w> {
             },
         );
         hit(if is_sorted { "hint sort" } else { "unknown hint" });
-        is_sorted.then(|| Ties { marks: &self.ties, next: 0, position: position + format.width() })
+        is_sorted.then(|| Ties {
+            marks: &self.ties,
+            ends: &self.ends,
+            next: 0,
+            positions: [position + format.width(), next_field.unwrap_or_default()],
+        })
     }
 }
 
-/// The ranges of two or more items whose hints are equal, and whose strings go on.
+/// The ranges of two or more items whose hints are equal, and whose keys go on; each with the
+/// position from which they do.
 #[derive(Clone)]
 pub(crate) struct Ties<'a> {
     /// A bit for each item, set if it ties with the next.
     marks: &'a [u32],
     next: usize,
-    /// Where the hints end.
-    pub(crate) position: Position,
+    /// A bit for each such item, set if its field has ended.
+    ends: &'a [u32],
+    /// Where the hints end, and where the next field starts.
+    positions: [Position; 2],
 }
 
 impl Ties<'_> {
@@ -88,10 +108,12 @@ impl Ties<'_> {
 }
 
 impl Iterator for Ties<'_> {
-    type Item = Range<usize>;
+    type Item = (Range<usize>, Position);
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Range<usize>> {
-        Some(self.seek(true)?..self.seek(false)? + 1)
+    fn next(&mut self) -> Option<Self::Item> {
+        let start = self.seek(true)?;
+        let has_ended = self.ends[start / STRETCH] >> (start % STRETCH) & 1;
+        Some((start..self.seek(false)? + 1, self.positions[has_ended as usize]))
     }
 }

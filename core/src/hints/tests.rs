@@ -104,6 +104,7 @@ fn check_sorter(hints: &[u32], format: HintFormat, kernels: Kernels) {
         &mut items,
         &mut spare,
         (format, Position::START + 3),
+        None,
         LcpArray(&mut lcp),
     );
 
@@ -119,7 +120,7 @@ fn check_sorter(hints: &[u32], format: HintFormat, kernels: Kernels) {
         end += run.len();
         (run.len() > 1 && run[0] & format.last_symbol() != 0).then_some(end - run.len()..end)
     });
-    assert!(ties.eq(runs));
+    assert!(ties.eq(runs.map(|run| (run, Position::START + 3 + format.width()))));
     let entry = |pair: &[u32]| 3 + format.common()(pair[0], pair[1]);
     assert!(lcp[1..].iter().copied().eq(found.windows(2).map(entry)));
 }

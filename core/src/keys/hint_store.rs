@@ -3,7 +3,8 @@
 /// Spare bits in an item of type `T`.
 ///
 /// # Safety
-/// For items that `has_room` accepts, `remove` undoes `put`, and changes no item that holds no hint.
+/// For items that `has_room` accepts, `remove` leaves a valid item with the key that it had, whether it held
+/// a hint or not. An item of the caller's then has the same bits as before.
 /// `get` depends on the bits of the item alone. No method panics.
 pub(crate) unsafe trait HintStore<T>: Sync {
     /// Whether each of these items has the bits to spare.

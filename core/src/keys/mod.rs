@@ -37,7 +37,8 @@ pub(crate) use prefix::{common_prefix, common_prefix_of_all, relative_word};
 pub(crate) use set::{Set, SetMut};
 pub(crate) use source::{DirectSource, Source};
 pub(crate) use sources::{
-    CPointer, CStrings, Ranked, RawKey, RawSlices, Rows, Selection, Slices, WithRanks,
+    CPointer, CStrings, InRecord, InsideRanked, KeyOfRow, Ranked, Ranks, RawKey, RawSlices, Record,
+    Records, Rows, Slices, WithRanks,
 };
 pub use sources::{Column, Offsets, RawSlice};
 pub(crate) use suffix::Suffix;

@@ -39,6 +39,16 @@ impl Order {
     }
 
     #[inline(always)]
+    pub(crate) fn compare(self, a: &[u8], b: &[u8]) -> core::cmp::Ordering {
+        if self == Self::Binary {
+            return a.cmp(b);
+        }
+        let shared = self.mismatch(a, b);
+        let [a, b] = [a, b].map(|bytes| Some(self.byte(*bytes.get(shared)?)));
+        a.cmp(&b)
+    }
+
+    #[inline(always)]
     fn mismatch_from(self, mut at: usize, a: &[u8], b: &[u8]) -> usize {
         let Some(last) = a.len().min(b.len()).checked_sub(8) else {
             return a.iter().zip(b).take_while(|&(&x, &y)| self.byte(x) == self.byte(y)).count();

@@ -122,9 +122,6 @@ impl<'a, K: Keys> Suffix<'a, K> {
         if order == Order::Binary {
             return self.text().compare_prefix(prefix);
         }
-        let own = self.bytes(prefix.len());
-        let shared = order.mismatch(own, prefix);
-        let [own, prefix] = [own, prefix].map(|bytes| Some(order.byte(*bytes.get(shared)?)));
-        own.cmp(&prefix)
+        order.compare(self.bytes(prefix.len()), prefix)
     }
 }

@@ -1,6 +1,8 @@
 //! Linear passes before and after a sort.
 
 pub(crate) mod groups;
+pub(crate) mod nulls;
 pub(crate) mod partition;
-pub(crate) mod presorted;
+pub(crate) mod reverse;
+pub(crate) mod runs;
 pub(crate) mod top_k;

@@ -2,13 +2,13 @@
 
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::parallel::{Executor, MOST_PARTS, Progress, Stopped, pieces, stripe};
+use crate::parallel::{Executor, MOST_PARTS, PIECE, Progress, Serial, Stopped, pieces, stripe};
 use crate::platform::SharedSlice;
 
 /// The items that are judged at once: one for each bit of the answer.
 pub(crate) const BATCH: usize = u64::BITS as usize;
 
-/// Moves the items that `choose` wants to the front, in any order, and returns how many there are.
+/// Moves the items that `choose` wants to the front, in their order, and returns how many there are.
 ///
 /// `choose` gets some items, and sets a bit for each that it wants among the first `len`.
 pub(crate) fn partition<T: Send>(
@@ -17,6 +17,7 @@ pub(crate) fn partition<T: Send>(
     progress: &mut Progress,
     choose: impl Fn(&[T], usize, &mut Progress) -> Result<u64, Stopped> + Sync,
 ) -> Result<usize, Stopped> {
+    let executor = if items.len() <= PIECE { &Serial } else { executor };
     let (len, parts, shared) = (items.len(), executor.parts(), SharedSlice::new(items));
     // Relaxed: the executor orders its parts before the loads.
     let counts = [const { AtomicUsize::new(0) }; MOST_PARTS];
@@ -34,14 +35,13 @@ pub(crate) fn partition<T: Send>(
         Ok(())
     })?;
 
-    // Each stripe's chosen items trade places with the others before them, as far as needed.
+    // Each stripe's chosen items move down to those of the stripes before it.
     let mut total = 0;
     for (part, count) in counts[..parts].iter().enumerate() {
         let (start, count) = (stripe(len, part, parts).start, count.load(Relaxed));
-        let (before, chosen) = items[total..start + count].split_at_mut(start - total);
-        for (a, b) in before.chunks_mut(1024).zip(chosen.rchunks_mut(1024)) {
-            a.iter_mut().zip(b.iter_mut().rev()).for_each(|(a, b)| core::mem::swap(a, b));
-            progress.visited(128)?;
+        for piece in pieces(0..count, PIECE).filter(|_| total < start) {
+            piece.for_each(|i| items.swap(total + i, start + i));
+            progress.visited(PIECE / 8)?;
         }
         total += count;
     }

@@ -5,11 +5,11 @@ use core::ops::Range;
 
 use super::partition::{BATCH, partition, set_bits};
 use crate::compare;
-use crate::keys::{Keys, Set, SetMut};
+use crate::keys::{Column, Encoding, Keys, Order, Set, SetMut, word_at};
 use crate::parallel::{Executor, Progress, Stopped, stripe};
+use crate::platform::hit;
 
-/// Samples for the threshold of `first`. With more, fewer items pass it needlessly, but one thread
-/// has more to sort.
+/// The most samples for a threshold. With more, fewer items pass it needlessly, but one thread has more to sort.
 const SAMPLE: usize = 512;
 
 /// Moves the `wanted` smallest items, or largest, to the front, among some more. Returns how many
@@ -21,17 +21,11 @@ pub(crate) fn first<K: Keys>(
     executor: &dyn Executor,
     progress: &mut Progress,
 ) -> Result<usize, Stopped> {
-    let len = set.len();
-    let samples = SAMPLE.min(len / 8);
-    // So far up in the sample that, but for odds of about one in a thousand, enough items pass.
-    let expected = (wanted as u128 * samples as u128 / len.max(1) as u128) as usize;
-    let rank = expected + 3 * expected.isqrt() + 3;
-    if rank >= samples * 3 / 4 {
-        return Ok(len);
-    }
-    let before = if largest { Ordering::Greater } else { Ordering::Less };
-    let spots = (0..samples).map(|i| scatter(stripe(len, i, samples), i));
-    let threshold = nth(set.as_set(), spots, (rank, before), progress)?;
+    let (len, before) = (set.len(), if largest { Ordering::Greater } else { Ordering::Less });
+    let is_before =
+        |a: usize, b: usize| Ok(compare::keys([set.get(a), set.get(b)], progress)? == before);
+    // If more were to pass, the pass would cost as much as it spares.
+    let Some(threshold) = threshold(len, wanted, len / 3 * 2, is_before)? else { return Ok(len) };
 
     // The threshold must stay put while the others move.
     set.swap(0, threshold);
@@ -45,44 +39,132 @@ pub(crate) fn first<K: Keys>(
         // SAFETY: these are items of the set.
         let (batch, words) = (unsafe { Set::new(keys, items, position) }, &mut [0; BATCH][..len]);
         batch.words(words);
-        let (mut passed, mut tied) = (0, 0);
-        for &own in words.iter().rev() {
-            passed = 2 * passed + u64::from(if largest { own > word } else { own < word });
-            tied = 2 * tied + u64::from(own == word);
-        }
-        for i in set_bits(tied) {
-            passed |= u64::from(compare::keys([threshold, batch.get(i)], progress)? != before) << i;
-        }
-        Ok(passed)
+        passing(words, word, largest, |i| {
+            Ok(compare::keys([threshold, batch.get(i)], progress)? != before)
+        })
     })?;
     Ok(if passed + 1 >= wanted { passed + 1 } else { len })
 }
 
-/// Some place in `stretch` that follows no pattern of the input's.
-fn scatter(stretch: Range<usize>, seed: usize) -> usize {
-    stretch.start
-        + ((seed as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33) as usize % stretch.len()
+/// How a column's rows are ordered.
+#[derive(Clone, Copy)]
+pub(crate) struct RowOrder {
+    pub(crate) order: Order,
+    pub(crate) descending: bool,
+    pub(crate) nulls_first: bool,
 }
 
-/// Which of up to `SAMPLE` items has `rank` others `before` it.
-fn nth<K: Keys>(
-    set: Set<K>,
-    indices: impl Iterator<Item = usize>,
-    (rank, before): (usize, Ordering),
+impl RowOrder {
+    /// A word that orders as the key does, ascending. Nulls get the word at one end.
+    #[inline(always)]
+    fn word(self, key: Option<&[u8]>) -> u64 {
+        let null = if self.nulls_first == self.descending { u64::MAX } else { 0 };
+        key.map_or(null, |key| self.order.word(word_at(Encoding::Counted, key, 0)))
+    }
+
+    #[inline(always)]
+    fn compare(
+        self,
+        a: Option<&[u8]>,
+        b: Option<&[u8]>,
+        progress: &mut Progress,
+    ) -> Result<Ordering, Stopped> {
+        let (Some(a), Some(b)) = (a, b) else {
+            return Ok(if self.nulls_first {
+                a.is_some().cmp(&b.is_some())
+            } else {
+                a.is_none().cmp(&b.is_none())
+            });
+        };
+        progress.scanned(a.len().min(b.len()))?;
+        Ok(if self.descending { self.order.compare(b, a) } else { self.order.compare(a, b) })
+    }
+}
+
+/// Like [`first`], for a few of the `rows` of a column, before those are made items. The rows ascend.
+pub(crate) fn first_rows<C: Column + ?Sized>(
+    column: &C,
+    rows: &mut [u64],
+    wanted: usize,
+    how: RowOrder,
+    executor: &dyn Executor,
     progress: &mut Progress,
 ) -> Result<usize, Stopped> {
+    let key = |row: u64| column.key(row as usize);
+    let is_before = |a: usize, b: usize| {
+        Ok(how.compare(key(rows[a]), key(rows[b]), progress)?.then(a.cmp(&b)).is_lt())
+    };
+    // The input may be sorted, which makes the sort itself about as cheap as this pass.
+    let Some(place) = threshold(rows.len(), wanted, rows.len() / 4, is_before)? else {
+        return Ok(rows.len());
+    };
+    hit("limit before the sort");
+    let row = rows[place];
+    let (threshold, word) = (key(row), how.word(key(row)));
+    let passed = partition(rows, executor, progress, |rows, len, progress| {
+        let words = &mut [0; BATCH][..len];
+        words.iter_mut().zip(rows).for_each(|(word, &row)| *word = how.word(key(row)));
+        let passes = |i: usize| {
+            Ok(how.compare(key(rows[i]), threshold, progress)?.then(rows[i].cmp(&row)).is_le())
+        };
+        passing(words, word, how.descending, passes)
+    })?;
+    Ok(if passed >= wanted { passed } else { rows.len() })
+}
+
+/// A bit for each of `words` that comes before the `threshold`, or that equals it and `passes`.
+#[inline(always)]
+fn passing(
+    words: &[u64],
+    threshold: u64,
+    largest: bool,
+    mut passes: impl FnMut(usize) -> Result<bool, Stopped>,
+) -> Result<u64, Stopped> {
+    let (flip, mut passed, mut tied) = (if largest { u64::MAX } else { 0 }, 0, 0);
+    for &word in words.iter().rev() {
+        passed = 2 * passed + u64::from(word ^ flip < threshold ^ flip);
+        tied = 2 * tied + u64::from(word == threshold);
+    }
+    set_bits(tied).try_fold(passed, |passed, i| Ok(passed | u64::from(passes(i)?) << i))
+}
+
+/// The index of one of `len` items that, but for odds of about one in a thousand, has `wanted` others before
+/// it. `None` if it would have more than `most`.
+fn threshold(
+    len: usize,
+    wanted: usize,
+    most: usize,
+    mut is_before: impl FnMut(usize, usize) -> Result<bool, Stopped>,
+) -> Result<Option<usize>, Stopped> {
+    let samples = SAMPLE.min(len / 16);
+    let share = |items: usize| (items as u128 * samples as u128 / len.max(1) as u128) as usize;
+    let rank = share(wanted) + 3 * share(wanted).isqrt() + 3;
+    if rank >= share(most) {
+        return Ok(None);
+    }
+    // The first samples in order, as far as the one of that rank.
     let mut sorted = [0; SAMPLE];
-    for (count, index) in indices.enumerate() {
-        let (mut low, mut high) = (0, count.min(rank + 1));
+    for count in 0..samples {
+        let (index, mut low, mut high) =
+            (spot_in(stripe(len, count, samples), count), 0, count.min(rank + 1));
+        // Most samples come after all those, which one comparison shows.
+        let mut middle = high.saturating_sub(1);
         while low < high {
-            let middle = (low + high) / 2;
-            match compare::keys([set.get(index), set.get(sorted[middle])], progress)? == before {
-                true => high = middle,
-                false => low = middle + 1,
+            if is_before(index, sorted[middle])? {
+                high = middle
+            } else {
+                low = middle + 1
             }
+            middle = (low + high) / 2;
         }
         sorted[low..rank + 2].rotate_right(1);
         sorted[low] = index;
     }
-    Ok(sorted[rank])
+    Ok(Some(sorted[rank]))
+}
+
+/// Some place in `stretch` that follows no pattern of the input's.
+pub(super) fn spot_in(stretch: Range<usize>, seed: usize) -> usize {
+    stretch.start
+        + ((seed as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33) as usize % stretch.len()
 }

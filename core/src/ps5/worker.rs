@@ -126,6 +126,7 @@ impl<'w, T> Worker<'w, T> {
                     items,
                     self.cached.spare(),
                     (format, job.position),
+                    context.keys.next_field(job.position),
                     lcp,
                 );
                 context.remove_hints(job.range());

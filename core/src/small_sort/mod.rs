@@ -2,7 +2,10 @@
 
 mod long_prefix;
 mod network;
+mod permute;
 mod ranking;
+
+pub(crate) use permute::permute;
 
 use crate::arch::{Kernels, MOST_ROWS};
 use crate::keys::{Keys, REACH, SetMut};

@@ -4,6 +4,7 @@
 use core::cmp::Ordering;
 use core::hint::select_unpredictable;
 
+use super::permute::MOST_COPIED_BYTES;
 use crate::compare;
 use crate::keys::{Keys, Order, SetMut, Suffix};
 use crate::lcp::LcpArray;
@@ -12,9 +13,6 @@ use crate::platform::hit;
 
 /// Up to this many strings, comparing them whole costs less than filling vectors with their words.
 pub(super) const MOST: usize = 7;
-
-/// The largest item that is copied to the stack. Callers with small stacks must not feel the copies.
-pub(super) const MOST_COPIED_BYTES: usize = 64;
 
 /// For each number of items, a smallest network. Each byte is a pair of places to put in order.
 static NETWORKS: [&[u8]; MOST + 1] = [

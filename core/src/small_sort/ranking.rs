@@ -4,7 +4,7 @@
 use core::mem::MaybeUninit;
 use core::ops::Range;
 
-use super::network::MOST_COPIED_BYTES;
+use super::permute::permute;
 use super::{long_prefix, network};
 use crate::arch::{Kernels, MOST_ROWS, WordColumns};
 use crate::keys::{Keys, Position, Set, SetMut, common_prefix_of_all};
@@ -122,34 +122,9 @@ fn arrange<K: Keys, const N: usize>(
         assert!(is_permutation(places));
     }
     places.iter().zip(0..).for_each(|(&place, row)| rows[usize::from(place) % 64] = row);
-    if size_of::<K::Item>() <= MOST_COPIED_BYTES {
-        // SAFETY: `places` has been found to be a permutation, so the set keeps its items.
-        unsafe { permute_by_copies(set.items_mut(), places) };
-    } else {
-        for i in 0..places.len() {
-            while let place = usize::from(places[i])
-                && place != i
-            {
-                set.swap(i, place);
-                places.swap(i, place);
-            }
-        }
-    }
+    // SAFETY: `places` has been found to be a permutation.
+    unsafe { permute::<K, MOST_ROWS>(set, places) };
     ties
-}
-
-/// # Safety
-/// `places` is a permutation of the indices of `items`, of which there are at most [`MOST_ROWS`].
-#[inline]
-unsafe fn permute_by_copies<T>(items: &mut [T], places: &[u8]) {
-    let mut copies = [const { MaybeUninit::<T>::uninit() }; MOST_ROWS];
-    // SAFETY: the copies have room. Each is written back once, to a place of its own, and nothing panics.
-    unsafe {
-        copies.as_mut_ptr().copy_from_nonoverlapping(items.as_ptr().cast(), items.len());
-        for (&place, copy) in places.iter().zip(&copies) {
-            items.as_mut_ptr().add(place.into()).write(copy.assume_init_read());
-        }
-    }
 }
 
 #[inline(always)]

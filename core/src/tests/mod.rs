@@ -9,11 +9,14 @@ mod hints;
 mod host;
 #[cfg(not(miri))]
 mod layers;
+mod layouts;
 mod merges;
 mod orders;
+mod outcome;
 mod paths;
 mod patterns;
 mod rust_items;
+mod shapes;
 mod suite;
 
 use core::ffi::c_char;

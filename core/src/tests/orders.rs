@@ -6,95 +6,13 @@ use std::{format, vec};
 
 use fastrand::Rng;
 
+use super::outcome::{Order, Outcome};
 use super::{
     ALGORITHMS, Setup, Strings, TINY, any_kernels, pairs, patterns, random, sampled, scaled,
 };
 use crate::platform::coverage::Hits;
 use crate::tuning::Tuning;
 use crate::{Algorithm, Column, Error, Offsets, Options, Run};
-
-#[derive(Clone, Copy, Debug)]
-struct Order {
-    descending: bool,
-    nulls_first: bool,
-    ignore_case: bool,
-    limit: usize,
-}
-
-impl Order {
-    fn random(rng: &mut Rng, len: usize) -> Self {
-        let limit = [usize::MAX, usize::MAX, rng.usize(..=len + 1), rng.usize(..=len / 20 + 1)]
-            [rng.usize(..4)];
-        Self { descending: rng.bool(), nulls_first: rng.bool(), ignore_case: rng.bool(), limit }
-    }
-
-    fn options<'a>(&self, setup: &'a Setup) -> Options<'a> {
-        setup
-            .options()
-            .descending(self.descending)
-            .ignore_ascii_case(self.ignore_case)
-            .limit(self.limit)
-    }
-}
-
-/// What a sort gave: for each result, its index in the input, and the other outputs.
-struct Outcome {
-    indices: Vec<usize>,
-    lcp: Vec<usize>,
-    starts: Vec<u8>,
-}
-
-impl Outcome {
-    fn of(len: usize, sort: impl FnOnce(&mut [usize], &mut [u8]) -> Vec<usize>) -> Self {
-        let (mut lcp, mut starts) = (vec![usize::MAX; len], vec![9; len]);
-        Self { indices: sort(&mut lcp, &mut starts), lcp, starts }
-    }
-
-    fn verify(&self, keys: &[Option<&[u8]>], order: Order, stable: bool, context: &str) {
-        let fold =
-            |key: &[u8]| if order.ignore_case { key.to_ascii_lowercase() } else { key.to_vec() };
-        let keys: Vec<_> = keys.iter().map(|key| key.map(fold)).collect();
-        let mut expected: Vec<_> = (0..keys.len()).collect();
-        let mut all = self.indices.clone();
-        all.sort_unstable();
-        assert!(all == expected, "other items: {context}");
-        expected.sort_by(|&a, &b| match (&keys[a], &keys[b]) {
-            (Some(a), Some(b)) => {
-                if order.descending {
-                    b.cmp(a)
-                } else {
-                    a.cmp(b)
-                }
-            }
-            (a, b) => {
-                if order.nulls_first {
-                    a.cmp(b)
-                } else {
-                    b.cmp(a)
-                }
-            }
-        });
-        for (i, (&got, &wanted)) in self.indices.iter().zip(&expected).enumerate().take(order.limit)
-        {
-            assert!(
-                keys[got] == keys[wanted] && (got == wanted || !stable),
-                "result {i}: {context}"
-            );
-            let before = i.checked_sub(1).map(|i| &keys[expected[i]]);
-            let pairs = before.into_iter().flatten().flatten().zip(keys[got].iter().flatten());
-            assert_eq!(
-                self.lcp[i],
-                pairs.take_while(|(a, b)| a == b).count(),
-                "LCP {i}: {context}"
-            );
-            assert_eq!(
-                self.starts[i],
-                u8::from(before != Some(&keys[got])),
-                "group {i}: {context}"
-            );
-        }
-    }
-}
 
 /// Inputs of every pattern, with capitals among their letters, each with a way to sort it.
 fn for_each_case(mut check: impl FnMut(&Strings, Order, &Setup, &mut Rng)) {
@@ -287,12 +205,18 @@ fn bad_columns_and_rows_are_refused_untouched() {
 }
 
 #[test]
-fn rows_that_do_not_fit_beside_their_ranks_are_refused() {
+fn rows_that_do_not_fit_beside_their_ranks_need_memory() {
     let (keys, setup) =
-        (["k"; 256], Setup::new(Algorithm::Auto, 1, Tuning { item_bits: 12, ..TINY }));
-    assert!(crate::argsort_rows(&keys[..], &mut [255; 16], None, setup.options()).is_ok());
-    assert_eq!(
-        crate::argsort_rows(&keys[..], &mut [255; 17], None, setup.options()),
-        Err(Error::Count)
-    );
+        (["k"; 256], Setup::new(Algorithm::Auto, 1, Tuning { item_bits: 14, ..TINY }));
+    let sort = |count, limit| {
+        crate::argsort_rows(
+            &keys[..],
+            &mut vec![255; count],
+            None,
+            setup.options().memory_limit(limit),
+        )
+        .err()
+    };
+    assert_eq!([sort(64, 0), sort(65, 0)], [None, Some(Error::Count)]);
+    assert_eq!(sort(65, usize::MAX).is_none(), usize::BITS == 64);
 }

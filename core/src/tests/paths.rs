@@ -25,6 +25,9 @@ fn each_path_is_taken_by_its_kind_of_input() {
     let stairs = |count: usize| {
         (0..count).map(|i| std::vec![b'a'; i * 37 % scaled(2000, 300)]).collect::<Vec<_>>()
     };
+    let text = b"abc".repeat(scaled(1000, 100));
+    let suffixes =
+        (0..text.len()).step_by(scaled(1, 3)).map(|start| text[start..].to_vec()).collect();
     let cases = [
         ("network", patterns::random(rng, 7), Tuning::DEFAULT),
         ("rank by one word", patterns::random(rng, 8), Tuning::DEFAULT),
@@ -37,6 +40,7 @@ fn each_path_is_taken_by_its_kind_of_input() {
         ("prefix of a small group", pairs, Tuning { windowed: 0, ..TINY }),
         ("relative words in the cache", prefixed(patterns::random(rng, 60)), TINY),
         ("relative words in a step", stairs(scaled(2000, 150)), Tuning { cached: 60, ..TINY }),
+        ("relative words in the cache", suffixes, Tuning::DEFAULT),
         ("trie", patterns::paths(rng, scaled(2000, 200)), Tuning { cached: 50, ..TINY }),
     ];
     for (path, strings, tuning) in cases {

@@ -34,6 +34,26 @@ pub trait Column: Sync {
     fn edges(&self, _first: usize, _edges: &mut [usize]) -> bool {
         false
     }
+
+    /// A faster way to find the nulls, if there are any: a bitmap as Arrow's, and the bit where it starts. Row
+    /// `i` is null just if bit `j % 8` of byte `j / 8` is 0, where `j` is that start plus `i`.
+    fn validity_bitmap(&self) -> Option<(&[u8], usize)> {
+        None
+    }
+
+    /// If each row is an index into a dictionary, that. A short one is then sorted once, and the rows are only
+    /// counted. A column that gives one must have [`dictionary_indices`](Self::dictionary_indices) too.
+    fn dictionary_values(&self) -> Option<&dyn Column> {
+        None
+    }
+
+    /// Fills `indices` for the rows from `first` on, which have passed `check`. Null is `usize::MAX`.
+    ///
+    /// # Panics
+    /// Unless the column has its own version.
+    fn dictionary_indices(&self, _first: usize, _indices: &mut [usize]) {
+        panic!("a column with dictionary_values must have dictionary_indices");
+    }
 }
 
 impl<T: AsRef<[u8]> + Sync> Column for [T] {

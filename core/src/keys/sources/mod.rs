@@ -4,12 +4,16 @@ mod c_strings;
 mod column;
 mod pack;
 mod ranked;
+mod ranks;
+mod records;
 mod rows;
 mod slices;
 
 pub(crate) use c_strings::{CPointer, CStrings};
 pub use column::{Column, Offsets};
-pub(crate) use ranked::{Ranked, WithRanks};
-pub(crate) use rows::{Rows, Selection};
+pub(crate) use ranked::{InsideRanked, Ranked, WithRanks};
+pub(crate) use ranks::{KeyOfRow, Ranks};
+pub(crate) use records::{InRecord, Record, Records};
+pub(crate) use rows::Rows;
 pub use slices::RawSlice;
 pub(crate) use slices::{RawKey, RawSlices, Slices};

@@ -16,59 +16,76 @@ struct Stretch {
     end: usize,
 }
 
-impl<C: Column + ?Sized> Rows<'_, C> {
-    /// Turns `order`, which starts at place `first` of the input, into items. Returns whether any
+impl Rows<'_> {
+    /// Turns the rows in `order`, which starts at place `first` of the input, into items. Returns whether any
     /// row is null.
     #[inline(always)]
-    pub(crate) fn pack(&self, order: &mut [u64], first: usize) -> bool {
+    pub(crate) fn pack<C: Column + ?Sized>(
+        &self,
+        column: &C,
+        order: &mut [u64],
+        first: usize,
+    ) -> bool {
         let (mut any_null, mut edges) = (false, [0; PACKED + 1]);
         let mut stretch = Stretch { first: 0, end: 0 };
         for start in (0..order.len()).step_by(PACKED) {
             let end = order.len().min(start + PACKED);
             let (order, edges) = (&mut order[..end], &mut edges[..=end - start]);
-            let has_edges = !self.selection.given && self.column.edges(first + start, edges);
-            if has_edges && self.pack_edges(&mut order[start..], first + start, edges) {
+            let row = order[start];
+            // No early exit, so that the loop is vectorised.
+            let follow = self.ranks.by_row
+                && order[start..]
+                    .iter()
+                    .zip(0..)
+                    .fold(true, |all, (&own, i)| all & (own == row + i));
+            if follow
+                && column.edges(row as usize, edges)
+                && self.pack_edges(&mut order[start..], row as usize, edges)
+            {
                 self.extend(&mut stretch, &mut order[..start], [edges[0], edges[end - start]]);
             } else {
-                any_null |= self.pack_each(order, (start, first), &mut stretch);
+                any_null |= self.pack_each(column, order, (start, first), &mut stretch);
             }
         }
         self.mark_unpadded(order, &stretch);
         any_null
     }
 
-    /// Returns whether the keys lie in the buffer. If not, `order` is garbage.
+    /// Packs the rows from `first` on, if their keys lie in the buffer, and returns whether they do.
     #[inline(always)]
     fn pack_edges(&self, order: &mut [u64], first: usize, edges: &[usize]) -> bool {
-        let mut rank = self.rank.with(self.mirror(first));
-        let step = if self.selection.descending {
-            self.rank.with(1).wrapping_neg()
-        } else {
-            self.rank.with(1)
-        };
         // An edge out of order, or beyond any buffer, sets the top bit here.
-        let mut signs = edges[0];
+        let signs = edges
+            .windows(2)
+            .fold(edges[0], |signs, edges| signs | edges[1].wrapping_sub(edges[0]) | edges[1]);
+        if signs.cast_signed() < 0
+            || edges[order.len()] > self.buffer.len()
+            || first + order.len() > self.ranks.places
+        {
+            return false;
+        }
+        let (mut rank, step) = (self.rank.with(self.ranks.place(first)), self.rank.with(1));
+        let step = if self.ranks.descending { step.wrapping_neg() } else { step };
         for (item, edges) in order.iter_mut().zip(edges.windows(2)) {
-            let len = edges[1].wrapping_sub(edges[0]);
-            signs |= len | edges[1];
-            *item = (rank | self.with_length(len) | edges[0] as u64).to_be();
+            *item = (rank | self.with_length(edges[1] - edges[0]) | edges[0] as u64).to_be();
             rank = rank.wrapping_add(step);
         }
-        signs.cast_signed() >= 0 && edges[order.len()] <= self.buffer.len()
+        true
     }
 
     /// Packs `order[start..]` row by row. `order` starts at place `first`.
     #[inline(never)]
-    fn pack_each(
+    fn pack_each<C: Column + ?Sized>(
         &self,
+        column: &C,
         order: &mut [u64],
         (start, first): (usize, usize),
         stretch: &mut Stretch,
     ) -> bool {
         let mut any_null = false;
         for (i, place) in (start..order.len()).zip(first + start..) {
-            let row = if self.selection.given { order[i] as usize } else { place };
-            let key = self.column.key(row);
+            let row = order[i] as usize;
+            let key = column.key(row);
             any_null |= key.is_none();
             let key = key.unwrap_or_default();
             let offset = match key.len() {
@@ -82,8 +99,8 @@ impl<C: Column + ?Sized> Rows<'_, C> {
             } else {
                 self.with_length(usize::MAX)
             };
-            let row = self.row.with(row & self.row.mask as usize);
-            order[i] = (self.rank.with(self.mirror(place)) | row | location).to_be();
+            let rank = self.rank.with(self.ranks.of(place, row) & self.rank.mask as usize);
+            order[i] = (rank | self.row.with(row & self.row.mask as usize) | location).to_be();
         }
         any_null
     }
@@ -123,7 +140,7 @@ mod tests {
     use super::{Column, PACKED, REACH, Rows};
     use crate::keys::position::Position;
     use crate::keys::source::Source;
-    use crate::keys::sources::{column::Offsets, rows::Selection};
+    use crate::keys::sources::{column::Offsets, ranks::Ranks};
     use crate::keys::text::Text;
 
     /// A null row keeps its bytes.
@@ -162,10 +179,11 @@ mod tests {
                 in_key[offsets[row]..offsets[row + 1]].fill(true);
             }
 
-            let selection = Selection { count, given: false, descending: false };
-            let rows = Rows::new(&column, selection, 64).unwrap();
-            let mut items = std::vec![0; count];
-            rows.pack(&mut items, 0);
+            let (ranks, key_of_row) =
+                (Ranks { by_row: true, places: count, descending: false }, |row| column.key(row));
+            let rows = Rows::new(&key_of_row, column.buffer(), count, ranks, 64).unwrap();
+            let mut items: Vec<_> = (0..count as u64).collect();
+            rows.pack(&column, &mut items, 0);
             for (row, item) in items.iter().enumerate() {
                 let len = column.key(row).unwrap_or_default().len();
                 let has_room = |end: usize| !in_key[end..][..REACH].contains(&false);

@@ -6,7 +6,7 @@
 //! | name | holds |
 //! | --- | --- |
 //! | rank | the place in the input, from the end if the result will be reversed |
-//! | row | the row, if it is not simply the place |
+//! | row | the row, unless the rank tells it |
 //! | length | the key's length; all ones if the column must be asked for the key |
 //! | offset | where the key starts in the column's buffer |
 //!
@@ -15,7 +15,8 @@
 //! The top bit of the length marks a key as *unpadded*. Any other is followed at once by [`REACH`](crate::keys::REACH)
 //! bytes of other keys that are being sorted, so a load that runs on past it still reads only keys.
 
-use super::column::Column;
+use super::ranks::{KeyOfRow, Ranks};
+use crate::keys::hint_store::HintStore;
 use crate::keys::position::Position;
 use crate::keys::source::Source;
 use crate::keys::text::Counted;
@@ -51,56 +52,56 @@ fn bits(most: usize) -> u32 {
     usize::BITS - most.leading_zeros()
 }
 
-/// What is sorted.
-#[derive(Clone, Copy)]
-pub(crate) struct Selection {
-    pub(crate) count: usize,
-    /// Whether the rows are given. Otherwise they are all of the column's, in order.
-    pub(crate) given: bool,
-    pub(crate) descending: bool,
-}
-
-/// An item is valid if [`pack`](Self::pack) of these same rows made it.
-pub(crate) struct Rows<'a, C: ?Sized> {
-    pub(super) column: &'a C,
+/// An item is valid if [`pack`](Self::pack) of this same source made it.
+pub(crate) struct Rows<'a> {
+    key_of_row: KeyOfRow<'a>,
     pub(super) buffer: &'a [u8],
-    pub(super) selection: Selection,
+    pub(super) ranks: Ranks,
     pub(super) rank: BitField,
     pub(super) row: BitField,
     pub(super) length: BitField,
-    /// The largest offset. That field is the lowest.
+    /// The largest offset. Those bits are the lowest.
     offset_mask: usize,
-    /// The top bit of the length field.
+    /// The top bit of the length.
     pub(super) unpadded: usize,
+    /// The bits below the rank and the row.
+    location_bits: u32,
 }
 
-impl<'a, C: Column + ?Sized> Rows<'a, C> {
-    /// Uses `free` bits of each item, which are all 64 but in tests.
-    pub(crate) fn new(column: &'a C, selection: Selection, mut free: u32) -> Result<Self, Error> {
+impl<'a> Rows<'a> {
+    /// For a column of so many `rows`. It uses `free` bits of each item, which are all 64 but in tests.
+    pub(crate) fn new(
+        key_of_row: KeyOfRow<'a>,
+        buffer: &'a [u8],
+        rows: usize,
+        ranks: Ranks,
+        mut free: u32,
+    ) -> Result<Self, Error> {
         let mut take = |most: usize| BitField::take(&mut free, bits(most.saturating_sub(1)));
-        let rank = take(selection.count).ok_or(Error::Count)?;
-        let row = take(if selection.given { column.rows() } else { 0 }).ok_or(Error::Count)?;
-        let buffer =
-            Some(column.buffer()).filter(|buffer| bits(buffer.len()) < free).unwrap_or_default();
+        let rank = take(ranks.places).ok_or(Error::Count)?;
+        let row = take(if ranks.by_row { 0 } else { rows }).ok_or(Error::Count)?;
+        let (location_bits, buffer) = (free, if bits(buffer.len()) < free { buffer } else { &[] });
         let length_bits = if buffer.is_empty() { 0 } else { (free - bits(buffer.len())).min(31) };
         let length = BitField::take(&mut free, length_bits).ok_or(Error::Count)?;
-        let offset_mask = (1 << bits(buffer.len())) - 1;
+        let (offset_mask, unpadded) =
+            ((1 << bits(buffer.len())) - 1, length.mask.div_ceil(2) as usize);
         Ok(Self {
-            column,
+            key_of_row,
             buffer,
-            selection,
+            ranks,
             rank,
             row,
             length,
             offset_mask,
-            unpadded: length.mask.div_ceil(2) as usize,
+            unpadded,
+            location_bits,
         })
     }
 
-    /// Turns a place into a rank, and back.
-    #[inline(always)]
-    pub(super) fn mirror(&self, place: usize) -> usize {
-        if self.selection.descending { self.selection.count - 1 - place } else { place }
+    /// A store for hints, if the rank and the row leave room.
+    pub(crate) fn hint_store(&self) -> Option<InLocation> {
+        (self.location_bits >= u32::BITS)
+            .then(|| InLocation { ask: self.length.with(self.length.mask as usize).to_be() })
     }
 
     /// Turns items into rows.
@@ -109,30 +110,56 @@ impl<'a, C: Column + ?Sized> Rows<'a, C> {
         order.iter_mut().for_each(|item| *item = self.row(*item) as u64);
     }
 
-    pub(crate) fn is_null(&self, item: u64) -> bool {
-        self.column.key(self.row(item)).is_none()
-    }
-
     #[inline(always)]
     fn row(&self, item: u64) -> usize {
-        if self.selection.given { self.row.of(item) } else { self.mirror(self.rank.of(item)) }
+        if self.ranks.by_row { self.ranks.place(self.rank.of(item)) } else { self.row.of(item) }
     }
 
-    /// The fields of offset and length.
+    /// The offset and the length.
     #[inline(always)]
     pub(super) fn location(&self, item: u64) -> (usize, usize) {
         (u64::from_be(item) as usize & self.offset_mask, self.length.of(item))
     }
 
-    /// A null row has the empty key.
     #[cold]
     #[inline(never)]
-    fn ask_column(&self, item: u64) -> &'a [u8] {
-        self.column.key(self.row(item)).unwrap_or_default()
+    pub(crate) fn ask_column(&self, item: u64) -> Option<&'a [u8]> {
+        (self.key_of_row)(self.row(item))
     }
 }
 
-impl<C: Column + ?Sized> Source for Rows<'_, C> {
+/// Keeps a hint in place of the key's offset and length. Only the ties need their keys again, and ask the column.
+pub(crate) struct InLocation {
+    /// The length that says so.
+    ask: u64,
+}
+
+// SAFETY: the hint leaves the rank and the row alone, and an item that asks the column needs nothing else.
+unsafe impl HintStore<u64> for InLocation {
+    fn has_room(&self, _: &[u64]) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn get(item: &u64) -> u32 {
+        (*item >> HINT_SHIFT) as u32
+    }
+
+    #[inline(always)]
+    unsafe fn put(&self, item: &mut u64, hint: u32) {
+        *item = *item & !(u64::from(u32::MAX) << HINT_SHIFT) | u64::from(hint) << HINT_SHIFT;
+    }
+
+    #[inline(always)]
+    unsafe fn remove(&self, item: &mut u64) {
+        *item |= self.ask;
+    }
+}
+
+/// Where the last four bytes of an item lie in its value.
+const HINT_SHIFT: u32 = if cfg!(target_endian = "little") { 32 } else { 0 };
+
+impl Source for Rows<'_> {
     type Item = u64;
     type Text<'a>
         = Counted<'a>
@@ -157,7 +184,7 @@ impl<C: Column + ?Sized> Source for Rows<'_, C> {
             } else if len != self.length.mask as usize {
                 Counted::from_raw_parts(start, len & !self.unpadded, false)
             } else {
-                Counted::new(self.ask_column(*item))
+                Counted::new(self.ask_column(*item).unwrap_or_default())
             }
         }
     }

@@ -3,7 +3,7 @@
 use core::ffi::c_void;
 use core::marker::PhantomData;
 
-use crate::keys::hint_store::NoHints;
+use crate::keys::hint_store::{HintStore, NoHints};
 use crate::keys::position::Position;
 use crate::keys::source::{DirectSource, Source};
 use crate::keys::text::Counted;
@@ -52,7 +52,7 @@ pub struct RawSlice {
     pub size: usize,
 }
 
-/// A raw slice that is null, or that points to its bytes, which nobody changes.
+/// A raw slice that is null, or that points to its bytes, which nobody changes; unless it holds a hint.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub(crate) struct RawKey(RawSlice);
@@ -98,7 +98,11 @@ impl Source for RawSlices {
 
 // SAFETY: every item is valid.
 unsafe impl DirectSource for RawSlices {
-    type Hints = NoHints;
+    type Hints = InSize;
+
+    fn hint_store(self, _: &[RawKey]) -> Option<InSize> {
+        (usize::BITS == 64).then_some(InSize)
+    }
 
     fn check(self, keys: &[RawKey]) -> Result<(), Error> {
         // No early exit, so that the loop is vectorised.
@@ -110,5 +114,30 @@ unsafe impl DirectSource for RawSlices {
             (0, _) => Err(Error::Count),
             _ => Err(Error::NullString),
         }
+    }
+}
+
+/// Keeps a hint in the upper half of a size.
+pub(crate) struct InSize;
+
+// SAFETY: a size that has room is all in its lower half, which `put` keeps.
+unsafe impl HintStore<RawKey> for InSize {
+    fn has_room(&self, keys: &[RawKey]) -> bool {
+        u32::try_from(keys.iter().fold(0, |sizes, key| sizes | key.0.size)).is_ok()
+    }
+
+    #[inline(always)]
+    fn get(key: &RawKey) -> u32 {
+        (key.0.size as u64 >> 32) as u32
+    }
+
+    #[inline(always)]
+    unsafe fn put(&self, key: &mut RawKey, hint: u32) {
+        key.0.size = (u64::from(hint) << 32 | u64::from(key.0.size as u32)) as usize;
+    }
+
+    #[inline(always)]
+    unsafe fn remove(&self, key: &mut RawKey) {
+        key.0.size = key.0.size as u32 as usize;
     }
 }

@@ -134,6 +134,10 @@ pub(crate) struct TwoWords;
 impl LoadWindow for TwoWords {
     #[inline(always)]
     fn window<'a, T: Text<'a>>(self, text: T) -> Window {
+        if T::ENCODING == Encoding::Counted {
+            // SAFETY: a known length cuts the skip short.
+            return [text.word(), unsafe { text.skip(T::ENCODING.width()) }.word(), 0, 0];
+        }
         let bytes = text.bytes(2 * WORD);
         [word_at(T::ENCODING, bytes, 0), word_at(T::ENCODING, bytes, T::ENCODING.width()), 0, 0]
     }

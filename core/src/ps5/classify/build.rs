@@ -166,7 +166,12 @@ impl<'w> TreeMemory<'w> {
             jump::fill(table, &self.splitters, encoding, &self.targets);
             root.jump = table.first_chunk().filter(|table| jump::pays(table, &self.sample));
         }
-        if shape.hints && !shape.relative && set.keys().hint_store().is_some() {
+        // A rank needs no visit, so hints would spare it nothing.
+        if shape.hints
+            && !shape.relative
+            && !set.position().is_in_rank()
+            && set.keys().hint_store().is_some()
+        {
             let offset = root.node.offset;
             // SAFETY: the root's prefix is one that every sample has.
             let string = |sample: &Sample| unsafe { set.get(sample.index).skip(offset) };

@@ -1,10 +1,10 @@
 //! Decides from the sample whether [hints](crate::hints) pay, and makes them.
 
-use super::batch::{Batch, Bucket, Kind};
+use super::batch::{BATCH, Batch, Bucket, Kind};
 use super::splitters::Sample;
 use crate::arch::Kernels;
-use crate::hints::{Alphabet, Encoder, EncoderMemory, HintFormat};
-use crate::keys::{Keys, Suffix, WORD};
+use crate::hints::{Alphabet, Encoder, EncoderMemory, HintFormat, UNKNOWN};
+use crate::keys::{Encoding, Keys, Suffix, WORD, Window};
 use crate::platform::{Arena, FixedVec, hit};
 
 /// Hints pay if no more than one string in this many needs a visit all the same. Those visits come in
@@ -17,6 +17,9 @@ pub(super) struct Survey {
     /// The length of that prefix.
     offset: usize,
     samples: usize,
+    encoding: Encoding,
+    /// Whether a string has a NUL byte, which a hint cannot tell from its end.
+    has_nul: bool,
     alphabet: Alphabet,
     /// The strings by the bytes that their bucket shares, and by their length up to two words.
     counts: [[u32; 2 * WORD + 1]; WORD + 1],
@@ -39,6 +42,8 @@ impl Survey {
         let mut survey = Self {
             offset,
             samples,
+            encoding: K::ENCODING,
+            has_nul: false,
             alphabet: Alphabet::new(),
             counts: Default::default(),
             shared: 0,
@@ -50,6 +55,7 @@ impl Survey {
                 let (bytes, skipped) = (string(own).bytes(2 * WORD), bucket.shared - offset);
                 let hinted = bytes.iter().take(skipped + WORD);
                 hinted.for_each(|&byte| survey.alphabet.add(string(own).order().byte(byte)));
+                survey.has_nul |= bytes.contains(&0);
                 survey.counts[skipped][bytes.len()] += 1;
                 survey.shared += K::ENCODING.common(before.word, own.word) - prefix;
             }
@@ -72,7 +78,7 @@ impl Survey {
             // A string that ends needs no visit, and each spare bit halves the others' ties.
             counts[reach..].iter().sum::<u32>() as usize >> spare.min(31)
         });
-        2 * open > self.samples && visits.sum::<usize>() * FEW_VISITS <= open
+        !self.has_nul && 2 * open > self.samples && visits.sum::<usize>() * FEW_VISITS <= open
     }
 }
 
@@ -95,14 +101,12 @@ impl<'w> HinterMemory<'w> {
         buckets: &[Bucket],
         kernels: Kernels,
     ) -> Option<Hinter<'_>> {
-        let within_a_word = WORD - survey.alphabet.format().width();
-        let most_skipped =
-            [within_a_word, WORD - 1].into_iter().find(|&most| survey.favours(most, len))?;
-        hit(if most_skipped > within_a_word {
-            "hints from two words"
-        } else {
-            "hints from one word"
-        });
+        // The bytes that a hint may skip, if it is to end within one word or within two.
+        let (word, hint) = (survey.encoding.width(), survey.alphabet.format().width());
+        let choices = [word.checked_sub(hint), Some((2 * word - hint).min(WORD - 1))];
+        let (choice, most_skipped) = (0..2)
+            .find_map(|i| Some((i, choices[i].filter(|&most| survey.favours(most, len))?)))?;
+        hit(["hints from one word", "hints from two words"][choice]);
         let shift = |bucket: &Bucket| {
             8 * bucket.shared.saturating_sub(survey.offset).min(most_skipped) as u8
         };
@@ -112,7 +116,8 @@ impl<'w> HinterMemory<'w> {
             encoder: self.encoder.encoder(&survey.alphabet, kernels),
             shifts: &self.shifts,
             offset: survey.offset,
-            needs_second_word: most_skipped > within_a_word,
+            encoding: survey.encoding,
+            needs_second_word: choice == 1,
         })
     }
 }
@@ -125,6 +130,7 @@ pub(crate) struct Hinter<'a> {
     shifts: &'a [u8],
     /// Where that word starts.
     offset: usize,
+    encoding: Encoding,
     pub(super) needs_second_word: bool,
 }
 
@@ -137,6 +143,12 @@ impl Hinter<'_> {
     /// Makes the hints of the first `len` strings of a batch that has its buckets. Spoils their words.
     #[inline(never)]
     pub(super) fn fill(&self, Batch { words, windows, oracle, hints }: &mut Batch, len: usize) {
+        let is_counted = self.encoding == Encoding::Counted;
+        let with_nuls = if is_counted {
+            drop_counts(&mut words[..len], self.needs_second_word.then_some(windows))
+        } else {
+            0
+        };
         let shifts = oracle[..len].iter().map(|&bucket| self.shifts[usize::from(bucket)] % 64);
         if self.needs_second_word {
             for ((word, window), shift) in words.iter_mut().zip(windows).zip(shifts) {
@@ -146,5 +158,31 @@ impl Hinter<'_> {
             words.iter_mut().zip(shifts).for_each(|(word, shift)| *word <<= shift);
         }
         self.encoder.encode(&words[..len], &mut hints[..len]);
+        if with_nuls != 0 {
+            (0..len).filter(|i| with_nuls >> i & 1 == 1).for_each(|i| hints[i] = UNKNOWN);
+        }
     }
+}
+
+/// Turns counted words, and the second ones in `windows`, into terminated ones. Returns a bit for each string
+/// that has a NUL byte there.
+#[inline(always)]
+fn drop_counts(words: &mut [u64], mut windows: Option<&mut [Window; BATCH]>) -> u64 {
+    const EACH: u64 = u64::MAX / 255;
+    // The bytes that are not zero must be as many as the count says.
+    let has_nul = |word: u64| {
+        let nonzero = (((word & (0x7f * EACH)) + 0x7f * EACH) | word) >> 15 & EACH;
+        nonzero.wrapping_mul(EACH) >> 56 != (word & 0xff).min(7)
+    };
+    let mut with_nuls = 0;
+    for (i, word) in words.iter_mut().enumerate() {
+        let mut is_odd = has_nul(*word);
+        *word &= !0xff;
+        if let Some([_, second, ..]) = windows.as_mut().map(|windows| &mut windows[i % BATCH]) {
+            is_odd |= has_nul(*second);
+            (*word, *second) = (*word | *second >> 56, (*second & !0xff) << 8);
+        }
+        with_nuls |= u64::from(is_odd) << i;
+    }
+    with_nuls
 }

@@ -1,0 +1,302 @@
+//! The public argsorts, and their choice of a way.
+
+use core::ops::Range;
+
+use super::dictionary::DictionaryMemory;
+use super::items::{sort_packed, sort_records};
+use super::{few, rows};
+use crate::api::method::{Method, Request};
+use crate::api::options::Options;
+use crate::api::outputs::Wanted;
+use crate::api::sorter::with_sorter;
+use crate::api::workspace::{StackRoom, Workspace};
+use crate::keys::{Column, Ranks, Record, Rows};
+use crate::parallel::{Executor, Progress};
+use crate::passes::top_k::{self, RowOrder};
+use crate::platform::Arena;
+use crate::small_sort;
+use crate::types::{Error, Stats};
+
+/// Puts the rows of `column` in order: `order[0]` becomes the number of the first, and so on.
+///
+/// The sort is stable, and nulls come last unless [`Options::nulls_first`] says otherwise. In
+/// `lcp`, which is as for [`sort_with`](crate::sort_with), a null shares nothing.
+///
+/// ```
+/// use pss_core::{Offsets, Options};
+///
+/// let column = Offsets::new(b"pearfigpearapple", &[0u32, 4, 7, 11, 16]);
+/// let mut order = [0; 4];
+/// pss_core::argsort(&column, &mut order, None, Options::new().descending(true))?;
+/// assert_eq!(order, [0, 2, 1, 3]);
+/// # Ok::<(), pss_core::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Length`] unless `order` has an element for each row; what [`Column::check`] finds;
+/// and [`Error::Cancelled`].
+pub fn argsort<C: Column + ?Sized>(
+    column: &C,
+    order: &mut [u64],
+    lcp: Option<&mut [usize]>,
+    options: Options,
+) -> Result<Stats, Error> {
+    if order.len() != column.rows() {
+        return Err(Error::Length);
+    }
+    sort_rows(column, order, false, lcp, options)
+}
+
+/// Like [`argsort`], for the given `rows` only. Rows with equal keys keep the order that they
+/// were given in. So sorting each group of one column by the next sorts by both.
+///
+/// ```
+/// use pss_core::Options;
+///
+/// let (last, first) = (["Wu", "Ng", "Wu"], ["Mei", "Sam", "Bo"]);
+/// let (mut order, mut starts) = ([0; 3], [0; 3]);
+/// pss_core::argsort(&last[..], &mut order, None, Options::new().group_starts(&mut starts))?;
+/// assert_eq!((order, starts), ([1, 0, 2], [1, 1, 0]));
+/// pss_core::argsort_rows(&first[..], &mut order[1..], None, Options::new())?;
+/// assert_eq!(order, [1, 2, 0]);
+/// # Ok::<(), pss_core::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`argsort`]; [`Error::RowOutOfRange`]; and [`Error::Count`] if the number of `rows`
+/// times that of the column's nears 2⁶⁴, and there is no memory for a record of each. If `column` panics, `rows` may hold anything.
+pub fn argsort_rows<C: Column + ?Sized>(
+    column: &C,
+    rows: &mut [u64],
+    lcp: Option<&mut [usize]>,
+    options: Options,
+) -> Result<Stats, Error> {
+    sort_rows(column, rows, true, lcp, options)
+}
+
+/// Like [`workspace_size`](crate::workspace_size), for an argsort of `count` rows of any column.
+pub fn argsort_workspace_size(count: usize, options: &Options) -> usize {
+    Approach::records(count).choose(&Request::new(count, options), options.memory_limit).1
+}
+
+/// How the rows are sorted. Each has the bytes that it needs beside those of its sorter.
+#[derive(Clone, Copy)]
+enum Approach {
+    /// In place. It is as fast as the others only for ascending rows whose keys lie in one buffer.
+    Packed,
+    Records(usize),
+    Dictionary(usize),
+}
+
+impl Approach {
+    fn records(count: usize) -> Self {
+        match Record::suits(count) {
+            true => Self::Records(Arena::measure(|arena| _ = arena.uninit::<Record>(count))),
+            false => Self::Packed,
+        }
+    }
+
+    /// The fastest for `count` rows of a column, which has not been checked yet.
+    fn best<C: Column + ?Sized>(column: &C, given: Option<&[u64]>, request: &Request) -> Self {
+        /// The rows that are looked at. More misjudge fewer columns, and each costs a miss or two.
+        const PROBES: usize = 8;
+        let count = request.count;
+        if let Some(dictionary) = column.dictionary_values()
+            && let values = dictionary.rows()
+            && values <= count.min(u32::MAX as usize - 1)
+            && let size = Arena::measure(|arena| _ = DictionaryMemory::new_in(arena, values, request.threads, given.map_or(0, <[u64]>::len)))
+            // So few values are sorted faster than the rows would be, and take no more memory.
+            && size <= count.saturating_mul(size_of::<Record>())
+            && dictionary.check(0..values).is_ok()
+        {
+            return Self::Dictionary(size);
+        }
+        let (buffer, gap) = (column.buffer().as_ptr_range(), count / PROBES + 1);
+        let is_packable = |place: usize| {
+            let row = given.map_or(place as u64, |rows| rows[place]);
+            let is_less = |later: usize| {
+                given.and_then(|rows| rows.get(later)).is_none_or(|&next| row < next)
+            };
+            let ascends = is_less(place + 1) && is_less(place + gap);
+            let key = rows::check(column, given, place..place + 1)
+                .ok()
+                .and_then(|()| column.key(row as usize));
+            ascends && key.is_none_or(|key| key.is_empty() || buffer.contains(&key.as_ptr()))
+        };
+        let is_packed = !buffer.is_empty() && (0..count).step_by(gap).all(is_packable);
+        // A record that waits to be written back holds its row in 48 bits.
+        if is_packed || column.rows() as u64 >> 48 != 0 {
+            Self::Packed
+        } else {
+            Self::records(count)
+        }
+    }
+
+    /// This approach if `limit` has room for it at full speed, or else the packed one; its sorter's method; and
+    /// the bytes for both.
+    fn choose(self, request: &Request, limit: usize) -> ((Self, Method), usize) {
+        let (own, (method, size)) = match self {
+            Self::Packed => (0, request.choose::<u64>(limit)),
+            Self::Records(own) => (own, request.choose::<Record>(usize::MAX)),
+            Self::Dictionary(own) => (own, request.choose::<u64>(limit.saturating_sub(own))),
+        };
+        if own.saturating_add(size) <= limit {
+            ((self, method), own + size)
+        } else {
+            Self::Packed.choose(request, limit)
+        }
+    }
+}
+
+#[inline(always)]
+fn sort_rows<C: Column + ?Sized>(
+    column: &C,
+    order: &mut [u64],
+    given: bool,
+    lcp: Option<&mut [usize]>,
+    mut options: Options,
+) -> Result<Stats, Error> {
+    let wanted = Wanted::new(order.len(), lcp, &mut options)?;
+    if order.len() <= small_sort::MOST
+        && wanted.lcp.is_empty()
+        && wanted.groups.is_empty()
+        && options.progress.is_none()
+    {
+        return few::sort(column, order, given, &options);
+    }
+    sort_many(column, order, given, wanted, &mut options)
+}
+
+#[inline(never)]
+fn sort_many<C: Column + ?Sized>(
+    column: &C,
+    order: &mut [u64],
+    given: bool,
+    mut wanted: Wanted,
+    options: &mut Options,
+) -> Result<Stats, Error> {
+    let how = RowOrder {
+        order: options.order(),
+        descending: options.descending,
+        nulls_first: options.nulls_first,
+    };
+    let (count, item_bits, key_of_row) =
+        (order.len(), options.tuning.item_bits, |row| column.key(row));
+    let (request, mut room) = (Request::new(count, options), StackRoom::uninit());
+    let best = Approach::best(column, given.then_some(order), &request);
+    let ((approach, method), mut workspace) =
+        Workspace::acquire(options, &mut room, |limit| best.choose(&request, limit));
+    let (workspace_bytes, callback) = (workspace.bytes().len(), options.progress.take());
+    let (own, rest) = workspace.bytes().split_at_mut(
+        if let Approach::Records(own) | Approach::Dictionary(own) = approach { own } else { 0 },
+    );
+    let arena = &mut Arena::new(own);
+
+    let check = |order: &[u64], executor: &dyn Executor, progress: &mut Progress| {
+        let by_row = rows::check_all(
+            column,
+            given.then_some(order),
+            count,
+            request.kernels,
+            executor,
+            progress,
+        )?;
+        let by_row =
+            by_row && (matches!(approach, Approach::Packed) || Record::suits(column.rows()));
+        Ok::<_, Error>(Ranks {
+            by_row,
+            places: if by_row { column.rows() } else { count },
+            descending: how.descending,
+        })
+    };
+    let stats = match (approach, column.dictionary_values()) {
+        (Approach::Records(_), _) => {
+            let memory = arena.uninit(count);
+            with_sorter(&request, (method, rest), callback, &mut |sorter, progress| {
+                let ranks = check(order, sorter.executor(), progress)?;
+                let part = unsorted(
+                    column,
+                    (order, given, ranks),
+                    &mut wanted,
+                    how,
+                    sorter.executor(),
+                    progress,
+                )?;
+                let (source, rows) =
+                    ((column, &key_of_row as _, ranks), (&mut order[part.clone()], &mut *memory));
+                // SAFETY: records suit `count` places, and ranks go by row only if they suit those too.
+                Ok(unsafe { sort_records(sorter, source, rows, wanted.part(part), how, progress) }?)
+            })
+        }
+        (Approach::Dictionary(_), Some(dictionary)) => {
+            let mut memory = DictionaryMemory::new_in(
+                arena,
+                dictionary.rows(),
+                request.threads,
+                if given { count } else { 0 },
+            );
+            with_sorter(&request, (method, rest), callback, &mut |sorter, progress| {
+                check(order, sorter.executor(), progress)?;
+                memory.rank(sorter, dictionary, !wanted.lcp.is_empty(), how, progress)?;
+                memory.count_rows(column, order, given, sorter.executor(), progress)?;
+                memory.fill_outputs(dictionary, wanted.part(0..count), sorter.executor(), progress);
+                Ok(progress.check()?)
+            })
+        }
+        _ => with_sorter(&request, (method, rest), callback, &mut |sorter, progress| {
+            let ranks = check(order, sorter.executor(), progress)?;
+            let source = Rows::new(&key_of_row, column.buffer(), column.rows(), ranks, item_bits)?;
+            let part = unsorted(
+                column,
+                (order, given, ranks),
+                &mut wanted,
+                how,
+                sorter.executor(),
+                progress,
+            )?;
+            Ok(sort_packed(
+                sorter,
+                (column, source),
+                &mut order[part.clone()],
+                wanted.part(part),
+                how,
+                progress,
+            )?)
+        }),
+    };
+    stats.map(|stats| Stats { workspace_bytes, ..stats })
+}
+
+/// Lists the rows unless they are `given`, and sets aside nulls and the rows beyond a small limit. Returns the
+/// range that is left to sort.
+fn unsorted<C: Column + ?Sized>(
+    column: &C,
+    (order, given, ranks): (&mut [u64], bool, Ranks),
+    wanted: &mut Wanted,
+    how: RowOrder,
+    executor: &dyn Executor,
+    progress: &mut Progress,
+) -> Result<Range<usize>, Error> {
+    let Range { start, end } = if given {
+        0..order.len()
+    } else {
+        rows::list_all(column, order, wanted, how, executor, progress)?
+    };
+    Ok(match wanted.limit.saturating_sub(start) {
+        0 => start..start,
+        // The pass moves rows, so their places cannot be their ranks.
+        limit if limit < end - start && ranks.by_row => {
+            start
+                ..start
+                    + top_k::first_rows(
+                        column,
+                        &mut order[start..end],
+                        limit,
+                        how,
+                        executor,
+                        progress,
+                    )?
+        }
+        _ => start..end,
+    })
+}

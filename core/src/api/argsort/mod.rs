@@ -1,0 +1,9 @@
+//! The sorts that give row numbers.
+
+mod calls;
+mod dictionary;
+mod few;
+mod items;
+mod rows;
+
+pub use calls::{argsort, argsort_rows, argsort_workspace_size};
