@@ -28,19 +28,26 @@ impl TextColumn {
         Ok(column)
     }
 
+    /// With `given`, each call names its rows, in no order.
     pub fn argsort(
         &self,
         call_size: usize,
+        given: bool,
         lcp: &mut [usize],
         options: impl Fn() -> Options<'static>,
     ) -> Sorted {
         let mut order = vec![1; self.offsets.len() - 1];
+        for rows in order.chunks_mut(call_size).filter(|_| given) {
+            rows.iter_mut().zip(0..).for_each(|(place, row)| *place = row);
+            fastrand::Rng::with_seed(1).shuffle(rows);
+        }
+        let sort = if given { pss_core::argsort_rows } else { pss_core::argsort };
         let measurement = timed(|| {
             for (call, order) in order.chunks_mut(call_size).enumerate() {
                 let column =
                     Offsets::new(&self.bytes, &self.offsets[call * call_size..][..=order.len()]);
                 let lcp = lcp.get_mut(..order.len());
-                pss_core::argsort(&column, order, lcp, options())?;
+                sort(&column, order, lcp, options())?;
             }
             Ok(())
         })?;

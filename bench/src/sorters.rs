@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use pss_core::{Algorithm, Options};
+use pss_core::{Algorithm, Options, RawSlice};
 use rayon::slice::ParallelSliceMut;
 use stringzilla::sz;
 
@@ -12,8 +12,9 @@ use crate::check::{self, Pointer};
 use crate::columns::TextColumn;
 use crate::inputs::Input;
 use crate::isolate::{Measurement, timed};
-use crate::libraries;
+use crate::layouts::{self, Dictionary, Nullable, Views};
 use crate::merges::{self, Merger};
+use crate::{libraries, owned};
 
 const ALGORITHMS: [(&str, Algorithm); 8] = [
     ("auto", Algorithm::Auto),
@@ -26,17 +27,44 @@ const ALGORITHMS: [(&str, Algorithm); 8] = [
     ("mkqs", Algorithm::Mkqs),
 ];
 
+/// How our sorter is given the strings.
+#[derive(Clone, Copy, Default)]
+enum Form {
+    #[default]
+    Pointers,
+    Slices,
+    RawSlices,
+    Strings,
+    Offsets,
+    GivenRows,
+    Views,
+    Dictionary,
+    Nulls,
+}
+
+const FORMS: [(&str, Form); 8] = [
+    ("slices", Form::Slices),
+    ("raw-slices", Form::RawSlices),
+    ("strings", Form::Strings),
+    ("argsort", Form::Offsets),
+    ("given", Form::GivenRows),
+    ("views", Form::Views),
+    ("dictionary", Form::Dictionary),
+    ("nulls", Form::Nulls),
+];
+
 const OTHERS: [&str; 7] =
     ["ips4o", "rayon", "stringzilla", "sort_unstable", "std::sort", "qsort", "floor"];
 
 pub fn help() -> String {
     format!(
         "Our sorters: {}\n  Each takes the suffixes +lcp, +portable, +8mib (a memory limit), +top100, +stable,\n  \
-         and +slices or +argsort.\n\
+         and one of +{}.\n\
          Others: {}\n  The floor only checks a sorted result.\n\
          Only when named: polars and duckdb (with pyarrow and numpy, in the `python3` on the PATH),\n  \
-         and arrow-rs (with the cargo feature `arrow`)",
+         arrow-rs (with the cargo feature `arrow`), and pss.hpp (ours, on std::string)",
         ALGORITHMS.map(|pair| pair.0).join(", "),
+        FORMS.map(|pair| pair.0).join(", +"),
         OTHERS.join(", ")
     )
 }
@@ -46,8 +74,7 @@ struct Ours {
     algorithm: Algorithm,
     lcp: bool,
     portable: bool,
-    slices: bool,
-    argsort: bool,
+    form: Form,
     stable: bool,
     top: bool,
     limited: bool,
@@ -56,6 +83,7 @@ struct Ours {
 enum Method {
     Ours(Ours),
     Library { path: PathBuf, parallel: bool },
+    StdStrings(PathBuf),
     Rayon,
     StringZilla,
     SortUnstable,
@@ -109,6 +137,7 @@ impl Sorter {
                 let path = path.with_context(|| format!("cannot run {name}"))?;
                 Method::Library { path, parallel: name == "ips4o" }
             }
+            "pss.hpp" => Method::StdStrings(owned::compile(scratch).context("cannot run pss.hpp")?),
             "rayon" => Method::Rayon,
             "stringzilla" => Method::StringZilla,
             "sort_unstable" => Method::SortUnstable,
@@ -122,7 +151,7 @@ impl Sorter {
     }
 
     pub fn is_ours(&self) -> bool {
-        matches!(self.method, Method::Ours(_))
+        matches!(self.method, Method::Ours(_) | Method::StdStrings(_))
             || matches!(self.method, Method::Merge(merger) if merger != Merger::Heap)
     }
 
@@ -132,7 +161,7 @@ impl Sorter {
             Method::Ours(ours) => ours.algorithm != Algorithm::Mkqs,
             Method::Library { parallel, .. } => parallel,
             Method::Merge(merger) => merger != Merger::Heap,
-            Method::Rayon | Method::Floor | Method::Python => true,
+            Method::StdStrings(_) | Method::Rayon | Method::Floor | Method::Python => true,
             Method::StringZilla | Method::SortUnstable | Method::Qsort | Method::ArrowRs => false,
         };
         if parallel { asked } else { &[1] }.iter().copied()
@@ -151,14 +180,20 @@ impl Ours {
             match suffix {
                 "lcp" => ours.lcp = true,
                 "portable" => ours.portable = true,
-                "slices" => ours.slices = true,
-                "argsort" => ours.argsort = true,
+
                 "stable" => ours.stable = true,
                 "top100" => ours.top = true,
                 "8mib" => ours.limited = true,
-                _ => bail!("{name} has an unknown suffix\n{}", help()),
+                _ => match FORMS.iter().find(|pair| pair.0 == suffix) {
+                    Some(&(_, form)) => ours.form = form,
+                    None => bail!("{name} has an unknown suffix\n{}", help()),
+                },
             }
         }
+        ensure!(
+            !matches!(ours.form, Form::Strings) || !ours.lcp && !ours.top,
+            "+strings takes neither +lcp nor +top100"
+        );
         Ok(ours)
     }
 
@@ -199,24 +234,9 @@ impl Job<'_> {
     pub fn measure(&self) -> Result<Measurement> {
         let threads = self.threads;
         match &self.sorter.method {
-            Method::Ours(ours) => {
-                let mut lcp =
-                    vec![1; if ours.lcp { self.call_size.min(self.input.count()) } else { 0 }];
-                if ours.argsort {
-                    return self.on_column(|column| {
-                        column.argsort(self.call_size, &mut lcp, || ours.options(threads))
-                    });
-                }
-                if ours.slices {
-                    return self.on_slices(|strings| {
-                        let lcp = lcp.get_mut(..strings.len());
-                        Ok(pss_core::sort_with(strings, lcp, ours.options(threads)).map(drop)?)
-                    });
-                }
-                self.on_pointers(|strings| {
-                    sort_pointers(strings, lcp.get_mut(..strings.len()), ours.options(threads))
-                        .map(drop)
-                })
+            Method::Ours(ours) => self.measure_ours(*ours),
+            Method::StdStrings(library) => {
+                owned::sort_std_strings(library, self.input, self.call_size, threads)
             }
             Method::Library { path, .. } => {
                 let (sort, threads) = (libraries::load(path)?, c_int::try_from(threads)?);
@@ -264,6 +284,59 @@ impl Job<'_> {
         }
     }
 
+    fn measure_ours(&self, ours: Ours) -> Result<Measurement> {
+        let (size, options) = (self.call_size, || ours.options(self.threads));
+        let lcp = &mut vec![1; if ours.lcp { size.min(self.input.count()) } else { 0 }];
+        let (measurement, order) = match ours.form {
+            Form::Pointers => {
+                return self.on_pointers(|strings| {
+                    sort_pointers(strings, lcp.get_mut(..strings.len()), options()).map(drop)
+                });
+            }
+            Form::Slices => {
+                return self.on_slices(|strings| {
+                    Ok(pss_core::sort_with(strings, lcp.get_mut(..strings.len()), options())
+                        .map(drop)?)
+                });
+            }
+            Form::RawSlices => {
+                return self.on_raw_slices(|keys| {
+                    // SAFETY: each is a string of the input.
+                    Ok(unsafe {
+                        pss_core::sort_raw_slices(keys, lcp.get_mut(..keys.len()), options())
+                    }
+                    .map(drop)?)
+                });
+            }
+            Form::Strings => return owned::sort_strings(self.input, size, options),
+            Form::Offsets => {
+                TextColumn::new(&self.input.slices())?.argsort(size, false, lcp, options)
+            }
+            Form::GivenRows => {
+                TextColumn::new(&self.input.slices())?.argsort(size, true, lcp, options)
+            }
+            Form::Views => layouts::argsort(&self.input.slices(), size, Views::new, lcp, options),
+            Form::Dictionary => {
+                layouts::argsort(&self.input.slices(), size, Dictionary::new, lcp, options)
+            }
+            Form::Nulls => {
+                layouts::argsort(&self.input.slices(), size, Nullable::new, lcp, options)
+            }
+        }?;
+        self.verify_order(order.into_iter().map(|row| row as usize)).map(|()| measurement)
+    }
+
+    fn on_raw_slices(
+        &self,
+        sort: impl FnMut(&mut [RawSlice]) -> Result<()>,
+    ) -> Result<Measurement> {
+        let raw = |string: &&[u8]| RawSlice { data: string.as_ptr().cast(), size: string.len() };
+        let mut keys: Vec<_> = self.input.slices().iter().map(raw).collect();
+        let measurement = timed(|| keys.chunks_mut(self.call_size).try_for_each(sort))?;
+        let result: Vec<_> = keys.iter().map(|key| Pointer(key.data.cast())).collect();
+        self.verify(&result).map(|()| measurement)
+    }
+
     fn verify(&self, result: &[Pointer]) -> Result<()> {
         let limit =
             if let Method::Ours(ours) = self.sorter.method { ours.limit() } else { usize::MAX };
@@ -298,10 +371,7 @@ impl Job<'_> {
         &self,
         sort: impl FnOnce(TextColumn) -> Result<(Measurement, Vec<u64>)>,
     ) -> Result<Measurement> {
-        ensure!(
-            self.sorter.is_ours() || self.call_size >= self.input.count(),
-            "it takes no --call-size"
-        );
+        ensure!(self.call_size >= self.input.count(), "it takes no --call-size");
         let (measurement, order) = sort(TextColumn::new(&self.input.slices())?)?;
         self.verify_order(order.into_iter().map(|row| row as usize)).map(|()| measurement)
     }

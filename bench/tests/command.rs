@@ -24,8 +24,22 @@ fn every_input_and_sorter_gives_a_row_and_a_bar() {
     assert!(output.status.success(), "{}", printed(&output.stderr));
     assert!(printed(&output.stdout).contains("sinha-dna: n = 300, N = 3000, D/N = "));
     let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
-    assert_eq!(read("results.csv").lines().count(), 1 + 24 * 8);
-    assert_eq!(read("time.svg").matches("qsort ×1").count(), 24);
+    assert_eq!(read("results.csv").lines().count(), 1 + 27 * 8);
+    assert_eq!(read("time.svg").matches("qsort ×1").count(), 27);
+}
+
+#[test]
+fn every_layout_gives_a_checked_result() {
+    let folder = tempfile::tempdir().unwrap();
+    let forms = ["raw-slices", "strings", "given", "views", "dictionary", "nulls"];
+    let sorters = forms.map(|form| format!("auto+{form}")).join(",");
+    let arguments = format!(
+        "--inputs uuids,few-values,mostly-empty --count 900 --call-size 400 --threads 2 --sorters {sorters}"
+    );
+    let output = bench(folder.path(), &arguments);
+    assert!(output.status.success(), "{}", printed(&output.stderr));
+    let results = fs::read_to_string(folder.path().join("results.csv")).unwrap();
+    assert_eq!(results.lines().count(), 1 + 3 * forms.len());
 }
 
 #[test]

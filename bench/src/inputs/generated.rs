@@ -28,7 +28,7 @@ const fn one(
     Generator { group, name, layout, make }
 }
 
-pub static GENERATORS: [Generator; 24] = [
+pub static GENERATORS: [Generator; 27] = [
     one("paper", "urls", Lines, |rng, n| lines(n, |_| format!("http://www.{}", url(rng, 5)))),
     one("paper", "random", Lines, |rng, n| lines(n, |_| random(rng))),
     one("paper", "gov2", Lines, |rng, n| lines(n, |_| markup(rng))),
@@ -47,6 +47,11 @@ pub static GENERATORS: [Generator; 24] = [
     one("shapes", "ascending", Lines, |_, n| sorted_words(n).join("\n")),
     one("shapes", "descending", Lines, descending),
     one("shapes", "nearly-sorted", Lines, nearly_sorted),
+    one("shapes", "appended", Lines, |rng, n| two_runs(rng, n, 0.0005, false)),
+    one("shapes", "two-runs", Lines, |rng, n| two_runs(rng, n, 0.5, true)),
+    one("shapes", "mostly-empty", Lines, |rng, n| {
+        lines(n, |_| if rng.u8(..100) == 0 { uuid(rng) } else { String::new() })
+    }),
     one("shapes", "long-prefix", Lines, |rng, n| long_prefix(rng, n / 100 + 1, 20_000, 0.0)),
     one("shapes", "broken-prefix", Lines, |rng, n| long_prefix(rng, n / 5 + 1, 1000, 0.01)),
     one("shapes", "staircase", Lines, |rng, n| {
@@ -124,6 +129,16 @@ fn nearly_sorted(rng: &mut Rng, count: usize) -> String {
     let mut words = sorted_words(count);
     (0..count / 200).for_each(|_| words.swap(rng.usize(..count), rng.usize(..count)));
     words.join("\n")
+}
+
+/// Sorted words, of which a `share` come last: in order again, or shuffled.
+fn two_runs(rng: &mut Rng, count: usize, share: f64, in_order: bool) -> String {
+    let (mut late, early): (Vec<_>, Vec<_>) =
+        sorted_words(count).into_iter().partition(|_| rng.f64() < share);
+    if !in_order {
+        rng.shuffle(&mut late);
+    }
+    [early, late].concat().join("\n")
 }
 
 fn uuid(rng: &mut Rng) -> String {
