@@ -118,7 +118,8 @@ fn hints_follow_the_order_without_case() {
 #[test]
 fn no_hint_outlasts_a_stop_or_a_panic() {
     let (_text, original) = terminated(&patterns::random(&mut random(), scaled(3, 1) * COUNT));
-    for (threads, panics) in sampled(pairs([1, 3], [false, true]), 1) {
+    for (threads, panics) in sampled(pairs(scaled(std::vec![1, 3], std::vec![1]), [false, true]), 1)
+    {
         let setup = Setup::new(Algorithm::Auto, threads, TUNING);
         let mut stops_with_hints = 0;
         for at in (0..).map(|at| scaled(at, at * at * at + 2 * at)) {

@@ -43,10 +43,9 @@ fn each_path_is_taken_by_its_kind_of_input() {
         ("relative words in the cache", suffixes, Tuning::DEFAULT),
         ("trie", patterns::paths(rng, scaled(2000, 200)), Tuning { cached: 50, ..TINY }),
     ];
-    for (path, strings, tuning) in cases {
-        let hits = hits(&strings, tuning);
-        assert!(hits.of(path) > 0, "{path}: {hits:?}");
-    }
+    let missed =
+        cases.into_iter().filter(|(path, strings, tuning)| hits(strings, *tuning).of(path) == 0);
+    assert_eq!(missed.map(|case| case.0).collect::<Vec<_>>(), [""; 0]);
 }
 
 #[test]

@@ -84,7 +84,7 @@ fn a_panic_at_any_read_reaches_the_caller_and_loses_no_item() {
                 Ok(_) => break,
                 Err(payload) => assert_eq!(payload.downcast_ref(), Some(&"fuse")),
             }
-            fuse += 1 + rng.usize(..100 + fuse / 20) + scaled(0, fuse);
+            fuse += 1 + rng.usize(..100 + fuse / 20) + scaled(0, 6 * fuse);
         }
     }
 }

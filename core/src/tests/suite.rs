@@ -47,7 +47,7 @@ fn every_algorithm_on_several_threads() {
     let strings =
         [patterns::paths(&mut rng, scaled(500, 30)), patterns::random(&mut rng, scaled(500, 80))];
     let case = Case::new("mixed", &strings.concat());
-    for algorithm in ALGORITHMS {
+    for algorithm in sampled(ALGORITHMS, 3) {
         let stats = case.check(&Setup::new(algorithm, 3, TINY));
         assert_eq!(stats.parallel_steps > 0, algorithm != Algorithm::Mkqs);
     }
