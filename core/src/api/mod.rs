@@ -9,6 +9,7 @@ mod outputs;
 mod sort;
 mod sorter;
 mod stable;
+mod stable_slices;
 mod stream;
 mod workspace;
 

@@ -134,6 +134,17 @@ impl<'a> Options<'a> {
         self
     }
 
+    /// The same options, for an attempt after which they may be needed again.
+    pub(crate) fn reborrow(&mut self) -> Options<'_> {
+        Options {
+            group_starts: self.group_starts.as_deref_mut(),
+            origins: self.origins.as_deref_mut(),
+            workspace: self.workspace.as_deref_mut(),
+            progress: self.progress.as_mut().map(Callback::reborrow),
+            ..*self
+        }
+    }
+
     pub(crate) fn kernels(&self) -> Kernels {
         self.kernels.unwrap_or_else(Kernels::best)
     }

@@ -5,7 +5,7 @@ use core::ffi::c_char;
 use super::method::Request;
 use super::options::Options;
 use super::outputs::Wanted;
-use super::{in_place, stable};
+use super::{in_place, stable, stable_slices};
 use crate::keys::{
     Binary, CPointer, CStrings, DirectSource, Order, RawKey, RawSlice, RawSlices, Slices,
 };
@@ -59,7 +59,7 @@ pub fn sort_with<T: AsRef<[u8]> + Send + Sync>(
     lcp: Option<&mut [usize]>,
     options: Options,
 ) -> Result<Stats, Error> {
-    sort_items(Slices::NEW, items, lcp, options)
+    sort_items(Slices::NEW, items, lcp, options, |items, wanted, options| stable::sort(Slices::NEW, items, wanted, options))
 }
 
 /// Like [`sort_with`], for NUL-terminated strings, whose lengths it never measures.
@@ -85,7 +85,8 @@ pub unsafe fn sort_c_strings(
     options: Options,
 ) -> Result<Stats, Error> {
     // SAFETY: this function requires of the pointers what `cast` does.
-    sort_items(CStrings, unsafe { CPointer::cast(strings) }, lcp, options)
+    let strings = unsafe { CPointer::cast(strings) };
+ sort_items(CStrings, strings, lcp, options, |items, wanted, options| stable::sort(CStrings, items, wanted, options))
 }
 
 /// Like [`sort_with`], for keys that are a pointer and a length.
@@ -102,7 +103,7 @@ pub unsafe fn sort_raw_slices(
     options: Options,
 ) -> Result<Stats, Error> {
     // SAFETY: this function requires of the keys what `cast` does.
-    sort_items(RawSlices, unsafe { RawKey::cast(keys) }, lcp, options)
+    sort_items(RawSlices, unsafe { RawKey::cast(keys) }, lcp, options, stable_slices::sort)
 }
 
 #[inline(always)]
@@ -111,13 +112,14 @@ fn sort_items<S: DirectSource>(
     items: &mut [S::Item],
     lcp: Option<&mut [usize]>,
     mut options: Options,
+    sort_stably: impl FnOnce(&mut [S::Item], Wanted, &mut Options) -> Result<Stats, Error>,
 ) -> Result<Stats, Error> {
     if options.nulls_first {
         return Err(Error::Unsupported);
     }
     let wanted = Wanted::new(items.len(), lcp, &mut options)?;
     match options.order() {
-        _ if options.stable => stable::sort(source, items, wanted, &mut options),
+        _ if options.stable => sort_stably(items, wanted, &mut options),
         Order::Binary => in_place::sort(source, Binary, items, wanted, &mut options),
         order => in_place::sort(source, order, items, wanted, &mut options),
     }

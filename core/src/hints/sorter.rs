@@ -4,11 +4,14 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 
 use super::format::HintFormat;
-use super::radix_sort::{self, STRETCH, marks};
+use super::radix_sort::{self, STRETCH, SortedBy, marks};
 use crate::arch::Kernels;
 use crate::keys::{HintStore, Position};
 use crate::lcp::LcpArray;
 use crate::platform::{Arena, FixedVec, hit};
+
+/// If one key in this many equals the next, a radix pass on all ranks costs less than sorting those ties does.
+const MANY_DUPLICATES: usize = 4;
 
 /// One thread's memory for this sorter.
 pub(crate) struct HintSorter<'w> {
@@ -17,6 +20,8 @@ pub(crate) struct HintSorter<'w> {
     /// Two bits for each item: whether it ties with the next, and whether its string ends within its hint.
     ties: FixedVec<'w, u32>,
     ends: FixedVec<'w, u32>,
+    /// What the last set would best have been sorted by. The next is likely to be similar.
+    wanted: SortedBy,
 }
 
 impl<'w> HintSorter<'w> {
@@ -25,7 +30,7 @@ impl<'w> HintSorter<'w> {
     pub(crate) fn new_in(arena: &mut Arena<'w>, capacity: usize, kernels: Kernels) -> Self {
         let counters = arena.vec(if capacity > 0 { radix_sort::counters(capacity) } else { 0 });
         let [ties, ends] = [(); 2].map(|()| arena.vec(capacity.div_ceil(STRETCH)));
-        Self { kernels, counters, ties, ends }
+        Self { kernels, counters, ties, ends, wanted: SortedBy::Hints }
     }
 
     /// Sorts items by their hints, which start at `position`, and writes the LCP entries outside the ties.
@@ -45,20 +50,29 @@ impl<'w> HintSorter<'w> {
         let is_sorted = self.kernels.vectorised(
             #[inline(always)]
             || {
-                if !radix_sort::sort::<T, H>(items, spare, &mut self.counters) {
-                    return false;
+                let sorted = radix_sort::sort::<T, H>(items, spare, &mut self.counters, self.wanted);
+                let Some(sorted) = sorted else { return false };
+                let ranks_follow = next_field == Some(Position::RANK);
+                let equal_keys_tie = next_field.is_some() && !(ranks_follow && sorted == SortedBy::HintsAndRanks);
+                if sorted == SortedBy::HintsAndRanks {
+                    hit("hints and ranks");
                 }
-                let last = format.last_symbol();
+                let (last, mut duplicates) = (format.last_symbol(), 0);
                 for start in (0..items.len()).step_by(STRETCH) {
-                    let equal = marks::<T, H>(&items[start..], |a, b| a == b);
+                    let equal = marks(&items[start..], |a, b| H::get(a) == H::get(b));
                     let ends = if equal == 0 {
                         0
                     } else {
-                        marks::<T, H>(&items[start..], |a, _| a & last == 0)
+                        marks(&items[start..], |a, _| H::get(a) & last == 0)
                     };
-                    self.ties.push(if next_field.is_some() { equal } else { equal & !ends });
+                    self.ties.push(if equal_keys_tie { equal } else { equal & !ends });
                     self.ends.push(ends);
+                    duplicates += (equal & ends).count_ones() as usize;
                 }
+                self.wanted = match ranks_follow && duplicates > items.len() / MANY_DUPLICATES {
+                    true => SortedBy::HintsAndRanks,
+                    false => SortedBy::Hints,
+                };
                 let entries = if position.is_in_first_field() { lcp.0 } else { &mut [] };
                 let (pairs, common) = (items.iter().zip(items.iter().skip(1)), format.common());
                 for (entry, (a, b)) in entries.iter_mut().skip(1).zip(pairs) {

@@ -5,13 +5,21 @@
 /// # Safety
 /// For items that `has_room` accepts, `remove` leaves a valid item with the key that it had, whether it held
 /// a hint or not. An item of the caller's then has the same bits as before.
-/// `get` depends on the bits of the item alone. No method panics.
+/// `get` and `rank` depend on the bits of the item alone. No method panics.
 pub(crate) unsafe trait HintStore<T>: Sync {
+    /// Whether [`rank`](Self::rank) knows the items' ranks.
+    const HAS_RANK: bool = false;
+
     /// Whether each of these items has the bits to spare.
     fn has_room(&self, items: &[T]) -> bool;
 
     /// The hint that was put in an item.
     fn get(item: &T) -> u32;
+
+    /// A number that orders items as their ranks do, also while they hold hints.
+    fn rank(_item: &T) -> u32 {
+        0
+    }
 
     /// # Safety
     /// The item has room. Until its hint is removed, it may be moved, but its key is not read and the

@@ -37,7 +37,7 @@ pub(crate) use prefix::{common_prefix, common_prefix_of_all, relative_word};
 pub(crate) use set::{Set, SetMut};
 pub(crate) use source::{DirectSource, Source};
 pub(crate) use sources::{
-    CPointer, CStrings, InRecord, InsideRanked, KeyOfRow, Ranked, Ranks, RawKey, RawSlices, Record,
+    CPointer, CStrings, InRecord, InSize, InsideRanked, KeyOfRow, Ranked, RankedKey, RankedSlices, Ranks, RawKey, RawSlices, Record,
     Records, Rows, Slices, WithRanks,
 };
 pub use sources::{Column, Offsets, RawSlice};

@@ -33,6 +33,10 @@ impl<'a> Callback<'a> {
         Self(NonNull::from_mut(function))
     }
 
+    pub(crate) fn reborrow(&mut self) -> Callback<'_> {
+        Callback(self.0)
+    }
+
     fn call(&mut self, done: f64) -> ControlFlow<()> {
         // SAFETY: `new` borrowed the function exclusively for `'a`, and it is only ever called.
         (unsafe { self.0.as_mut() })(done)

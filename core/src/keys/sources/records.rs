@@ -122,6 +122,13 @@ pub(crate) struct InRecord;
 
 // SAFETY: a record that holds a number is valid, and has its key through its rank.
 unsafe impl HintStore<Record> for InRecord {
+    const HAS_RANK: bool = true;
+
+    #[inline(always)]
+    fn rank(record: &Record) -> u32 {
+        u32::from_be_bytes(record.rank)
+    }
+
     fn has_room(&self, _: &[Record]) -> bool {
         true
     }

@@ -136,6 +136,13 @@ pub(crate) struct InLocation {
 
 // SAFETY: the hint leaves the rank and the row alone, and an item that asks the column needs nothing else.
 unsafe impl HintStore<u64> for InLocation {
+    const HAS_RANK: bool = true;
+
+    #[inline(always)]
+    fn rank(item: &u64) -> u32 {
+        (u64::from_be(*item) >> 32) as u32
+    }
+
     fn has_room(&self, _: &[u64]) -> bool {
         true
     }
