@@ -49,7 +49,7 @@ pub use api::{sort, sort_c_strings, sort_raw_slices, sort_with, workspace_size};
 pub use types::{Algorithm, Error, Stats};
 
 pub use api::{MergeStream, merge, merge_raw_slices, merge_workspace_size};
-pub use keys::{Column, Offsets, RawSlice};
+pub use keys::{Array, Column, Data, Offsets, RawSlice, ViewBuffers};
 pub use merge::{Block, Origin, Run};
 pub use parallel::Threads;
 #[cfg(fuzzing)]

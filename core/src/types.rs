@@ -97,6 +97,8 @@ pub enum Error {
     NoMemory,
     /// The progress function stopped the sort. The slice holds the same items, in some order.
     Cancelled,
+    /// A key has a type that cannot be sorted here.
+    KeyType,
 }
 
 impl fmt::Display for Error {
@@ -116,6 +118,7 @@ impl fmt::Display for Error {
             Self::NotHungry => "the stream was fed when it was not hungry",
             Self::NoMemory => "there is not enough memory for the stream",
             Self::Cancelled => "the sort was cancelled",
+Self::KeyType => "a key has a type that cannot be sorted here",
         })
     }
 }

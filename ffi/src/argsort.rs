@@ -3,11 +3,10 @@
 use std::ffi::{c_int, c_void};
 use std::mem::MaybeUninit;
 
-use pss_core::{Column, Offsets};
+use pss_core::{Array, Column, Data};
 
 use crate::arguments::{array, constant, optional};
 use crate::arrow::{self, ArrowArray, ArrowSchema};
-use crate::column::{AnyColumn, Layout, Validity, Values};
 use crate::host;
 use crate::options::{PSS_GIVEN_ROWS, pss_options};
 use crate::status::{Failure, PSS_ERROR_OFFSET_WIDTH, guard};
@@ -42,14 +41,17 @@ pub unsafe extern "C" fn pss_argsort(
     guard(|| unsafe {
         let bytes = constant(bytes.cast(), size)?;
         let edges = if count == 0 { 0 } else { count.saturating_add(1) };
-        let layout = match offset_width {
-            4 => Layout::Narrow(Offsets::new(bytes, constant(offsets.cast(), edges)?)),
-            8 => Layout::Wide(Offsets::new(bytes, constant(offsets.cast(), edges)?)),
+        let data = match offset_width {
+            4 => Data::Strings { bytes, offsets: constant(offsets.cast(), edges)? },
+            8 => Data::LargeStrings { bytes, offsets: constant(offsets.cast(), edges)? },
             _ => return Err(Failure(PSS_ERROR_OFFSET_WIDTH)),
         };
-        let bits = constant(validity, if validity.is_null() { 0 } else { count.div_ceil(8) })?;
-        let values = Values { rows: count, validity: Validity { bits, offset: 0 }, layout };
-        argsort(&values, order, lcp, options)
+                let mut column = Array::new(count, data)?;
+        if !validity.is_null() {
+            column = column.with_validity(constant(validity, count.div_ceil(8))?, 0)?;
+        }
+        argsort(&column, order, lcp, options)
+
     })
 }
 
@@ -70,17 +72,16 @@ pub unsafe extern "C" fn pss_argsort_arrow(
 ) -> c_int {
     // SAFETY: the header requires Arrow's structs, and the outputs that `argsort` needs.
     guard(|| unsafe {
-        match arrow::import(schema, array)? {
-            AnyColumn::Plain(column) => argsort(&column, order, lcp, options),
-            AnyColumn::Dictionary(column) => argsort(&column, order, lcp, options),
-        }
+                let values = &mut None;
+        argsort(&arrow::import_strings(schema, array, values)?, order, lcp, options)
+
     })
 }
 
 /// # Safety
 /// The pointers are as the header describes them for `pss_argsort`.
 unsafe fn argsort(
-    column: &impl Column,
+    column: &Array,
     order: *mut u64,
     lcp: *mut usize,
     options: *const pss_options,

@@ -4,12 +4,9 @@
 
 use std::ffi::{CStr, c_char, c_void};
 
-use pss_core::Offsets;
+use pss_core::{Array, Data, ViewBuffers};
 
 use crate::arguments::constant;
-use crate::column::{
-    AnyColumn, Buffers, Dictionary, Indices, Layout, Unaligned, Validity, Values, Views,
-};
 use crate::status::{
     Failure, PSS_ERROR_ARROW_MALFORMED, PSS_ERROR_ARROW_RELEASED, PSS_ERROR_ARROW_TYPE,
     PSS_ERROR_COUNT, PSS_ERROR_NULL_ARRAY, PSS_ERROR_OFFSETS_DECREASE,
@@ -46,7 +43,7 @@ const MALFORMED: Failure = Failure(PSS_ERROR_ARROW_MALFORMED);
 const UNSUPPORTED: Failure = Failure(PSS_ERROR_ARROW_TYPE);
 
 /// An array with its type. Its buffers are as large as its type, length and offset imply.
-struct Array<'a> {
+struct Foreign<'a> {
     format: &'a [u8],
     rows: usize,
     offset: usize,
@@ -55,11 +52,11 @@ struct Array<'a> {
     dictionary: (*const ArrowSchema, *const ArrowArray),
 }
 
-impl<'a> Array<'a> {
+impl<'a> Foreign<'a> {
     /// # Safety
-    /// As for `import`.
+    /// As for `import_strings`.
     unsafe fn new(schema: *const ArrowSchema, array: *const ArrowArray) -> Result<Self, Failure> {
-        // SAFETY: `import` requires structs of Arrow's interface, whose pointers are NULL or as it describes.
+        // SAFETY: `import_strings` requires structs of Arrow's interface, whose pointers are NULL or as it describes.
         unsafe {
             let (Some(schema), Some(array)) = (schema.as_ref(), array.as_ref()) else {
                 return Err(Failure(PSS_ERROR_NULL_ARRAY));
@@ -114,66 +111,73 @@ impl<'a> Array<'a> {
         Ok(&unsafe { self.buffer(1, count + extra) }?[self.offset * each..])
     }
 
-    fn validity(&self) -> Result<Validity<'a>, Failure> {
-        let absent = self.buffers.first().ok_or(MALFORMED)?.is_null();
+        /// The array with this `data`, and with the nulls that its first buffer marks.
+    fn with_nulls(&self, data: Data<'a>) -> Result<Array<'a>, Failure> {
+        let (array, absent) = (Array::new(self.rows, data)?, self.buffers.first().ok_or(MALFORMED)?.is_null());
         if self.rows == 0 || !self.has_nulls.unwrap_or(!absent) {
-            return Ok(Validity::default());
+            return Ok(array);
         }
         // SAFETY: in every type that is read here, the first buffer has a bit for each row.
         let bits = unsafe { self.buffer(0, (self.offset + self.rows).div_ceil(8)) }?;
-        Ok(Validity { bits, offset: self.offset })
+        Ok(array.with_validity(bits, self.offset)?)
     }
 
-    /// No size comes with the bytes: they end at the last offset.
+    /// The bytes and the offsets. No size comes with the bytes: they end at the last offset.
     ///
     /// # Safety
-    /// The array's type has signed offsets of type `S`, and `O` is as large and needs no alignment.
-    unsafe fn offsets<S: Copy + TryInto<usize> + 'a, O>(&self) -> Result<Offsets<'a, O>, Failure> {
+    /// The array's type has offsets of `N` bytes.
+    unsafe fn offsets<const N: usize>(
+        &self,
+        read: fn([u8; N]) -> i64,
+    ) -> Result<(&'a [u8], &'a [[u8; N]]), Failure> {
         // SAFETY: such a type has one offset more than rows, and as many bytes as the last one says.
         unsafe {
-            let last = self
-                .main::<Unaligned<S>>(1, 1)?
-                .last()
-                .map_or(Ok(0), |&last| usize::try_from(last));
-            let size = last.map_err(|()| Failure(PSS_ERROR_OFFSETS_DECREASE))?;
-            Ok(Offsets::new(self.buffer(2, size)?, self.main(1, 1)?))
+            let offsets = self.main(1, 1)?;
+            let size = usize::try_from(offsets.last().copied().map_or(0, read));
+            Ok((self.buffer(2, size.map_err(|_| Failure(PSS_ERROR_OFFSETS_DECREASE))?)?, offsets))
         }
     }
 
     /// # Safety
     /// The array's type is one of views.
-    unsafe fn views(&self) -> Result<Views<'a>, Failure> {
+    unsafe fn views(&self) -> Result<Data<'a>, Failure> {
         // After the validity and the views come the buffers of long keys, and then their sizes.
         let [_, _, starts @ .., _] = self.buffers else { return Err(MALFORMED) };
         // SAFETY: such a type has a view for each row, and the true size of each buffer.
         unsafe {
-            let buffers = Buffers::new(starts, self.buffer(starts.len() + 2, starts.len())?);
-            Ok(Views { views: self.main(1, 0)?, buffers })
+            let buffers = ViewBuffers::from_raw_parts(starts, self.buffer(starts.len() + 2, starts.len())?);
+            Ok(Data::Views { views: self.main(1, 0)?, buffers })
         }
     }
 
-    fn values(&self) -> Result<Values<'a>, Failure> {
+    fn strings(&self) -> Result<Array<'a>, Failure> {
         // SAFETY: each arm reads the buffers that Arrow gives its format.
-        let layout = unsafe {
+        let data = unsafe {
             match self.format {
                 _ if !self.dictionary.0.is_null() => return Err(UNSUPPORTED),
                 b"u" | b"z" | b"U" | b"Z" if self.buffers.len() != 3 => return Err(MALFORMED),
-                b"u" | b"z" => Layout::Narrow(self.offsets::<i32, _>()?),
-                b"U" | b"Z" => Layout::Wide(self.offsets::<i64, _>()?),
-                b"vu" | b"vz" => Layout::Views(self.views()?),
+                b"u" | b"z" => {
+                    let (bytes, offsets) = self.offsets(|offset| i32::from_ne_bytes(offset).into())?;
+                    Data::Strings { bytes, offsets }
+                }
+                b"U" | b"Z" => {
+                    let (bytes, offsets) = self.offsets(i64::from_ne_bytes)?;
+                    Data::LargeStrings { bytes, offsets }
+                }
+                b"vu" | b"vz" => self.views()?,
                 [b'w', b':', width @ ..] => {
                     let width =
                         std::str::from_utf8(width).ok().and_then(|width| width.parse().ok());
                     let width = width.filter(|_| self.buffers.len() == 2).ok_or(MALFORMED)?;
-                    Layout::Fixed { bytes: self.main(width, 0)?, width }
+                    Data::FixedSize { bytes: self.main(width, 0)?, width }
                 }
                 _ => return Err(UNSUPPORTED),
             }
         };
-        Ok(Values { rows: self.rows, validity: self.validity()?, layout })
+        self.with_nulls(data)
     }
 
-    fn indices(&self) -> Result<Indices<'a>, Failure> {
+    fn indices(&self) -> Result<Array<'a>, Failure> {
         let (width, signed) = match self.format {
             [code @ (b'c' | b'C')] => (1, code.is_ascii_lowercase()),
             [code @ (b's' | b'S')] => (2, code.is_ascii_lowercase()),
@@ -185,29 +189,31 @@ impl<'a> Array<'a> {
             return Err(MALFORMED);
         }
         // SAFETY: these formats have an integer of that width for each row.
-        let bytes = unsafe { self.main(width, 0) }?;
-        Ok(Indices { validity: self.validity()?, bytes, width, signed })
+        let indices = unsafe { self.main(width, 0) }?;
+        self.with_nulls(Data::Dictionary { indices, width, signed })
     }
 }
 
-/// Checks all that does not depend on the rows; the core has the column check those.
+/// An array of strings, or a dictionary of such, whose `values` need a place. It checks all that does not
+/// depend on the rows; the core checks those.
 ///
 /// # Safety
 /// Each pointer is NULL, or points to a struct of the Arrow C data interface. Each buffer is
 /// NULL or as large as the interface requires, and stays unchanged while the result lives.
-pub(crate) unsafe fn import<'a>(
+pub(crate) unsafe fn import_strings<'a>(
     schema: *const ArrowSchema,
     array: *const ArrowArray,
-) -> Result<AnyColumn<'a>, Failure> {
+    values: &'a mut Option<[Array<'a>; 1]>,
+) -> Result<Array<'a>, Failure> {
     // SAFETY: this function requires Arrow's structs, which covers a dictionary too.
     unsafe {
-        let array = Array::new(schema, array)?;
-        Ok(match array.dictionary {
-            (schema, _) if schema.is_null() => AnyColumn::Plain(array.values()?),
-            (schema, values) => AnyColumn::Dictionary(Dictionary {
-                indices: array.indices()?,
-                values: Array::new(schema, values)?.values()?,
-            }),
-        })
+        let array = Foreign::new(schema, array)?;
+        match array.dictionary {
+            (schema, _) if schema.is_null() => array.strings(),
+            (schema, child) => {
+                let indices = array.indices()?;
+                Ok(indices.with_children(values.insert([Foreign::new(schema, child)?.strings()?])))
+            }
+        }
     }
 }

@@ -19,6 +19,5 @@ pub mod version;
 pub mod workspace;
 
 mod arguments;
-mod column;
 mod host;
 mod pool;

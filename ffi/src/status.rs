@@ -125,6 +125,7 @@ impl From<Error> for Failure {
             Error::WrongLcp => PSS_ERROR_WRONG_LCP,
             Error::NotHungry => PSS_ERROR_NOT_HUNGRY,
             Error::NoMemory => PSS_ERROR_NO_MEMORY,
+            Error::KeyType => PSS_ERROR_ARROW_TYPE,
             _ => PSS_ERROR_INTERNAL,
         })
     }

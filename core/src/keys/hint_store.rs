@@ -5,7 +5,7 @@
 /// # Safety
 /// For items that `has_room` accepts, `remove` leaves a valid item with the key that it had, whether it held
 /// a hint or not. An item of the caller's then has the same bits as before.
-/// `get` and `rank` depend on the bits of the item alone. No method panics.
+/// `get` and `rank` depend on the bits of the item alone. Only `recall` may panic, and only for items that are not the caller's.
 pub(crate) unsafe trait HintStore<T>: Sync {
     /// Whether [`rank`](Self::rank) knows the items' ranks.
     const HAS_RANK: bool = false;
@@ -29,6 +29,12 @@ pub(crate) unsafe trait HintStore<T>: Sync {
     /// # Safety
     /// The item has room, or had before it got its hint.
     unsafe fn remove(&self, item: &mut T);
+
+    /// Readies valid items whose hints have been removed, and whose keys are about to be read.
+    ///
+    /// # Safety
+    /// The items are valid. They stay so, with the same keys, unless it panics.
+    unsafe fn recall(&self, _items: &mut [T]) {}
 }
 
 /// For items that have no spare bits. It has no value, so the compiler drops all code for hints.

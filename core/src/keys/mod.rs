@@ -14,6 +14,7 @@
 //! to some position, and each string's [`Suffix`] from there on. To add a kind of key, add a file to
 //! [`sources`].
 
+mod arrays;
 mod encoding;
 mod gather;
 mod hint_store;
@@ -27,6 +28,8 @@ mod sources;
 mod suffix;
 mod text;
 
+pub(crate) use arrays::Bitmap;
+pub use arrays::{Array, Data, ViewBuffers};
 pub(crate) use encoding::{Encoding, WORD};
 pub(crate) use gather::{LOOKAHEAD, load_windows, load_words, load_words_or_windows};
 pub(crate) use hint_store::{HintStore, NoHints};
@@ -37,7 +40,7 @@ pub(crate) use prefix::{common_prefix, common_prefix_of_all, relative_word};
 pub(crate) use set::{Set, SetMut};
 pub(crate) use source::{DirectSource, Source};
 pub(crate) use sources::{
-    CPointer, CStrings, InRecord, InSize, InsideRanked, KeyOfRow, Ranked, RankedKey, RankedSlices, Ranks, RawKey, RawSlices, Record,
+    AddressMap, AddressMapMemory, CPointer, CStrings, InRecord, InSize, InsideRanked, KeyOfRow, Private, Ranked, RankedKey, RankedSlices, Ranks, RawKey, RawSlices, Record,
     Records, Rows, Slices, WithRanks,
 };
 pub use sources::{Column, Offsets, RawSlice};

@@ -4,37 +4,15 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::partition::set_bits;
+use crate::keys::Bitmap;
 use crate::parallel::{Executor, MOST_PARTS, PIECE, Progress, Serial, pieces, stripe};
 use crate::platform::{SharedSlice, hit};
-
-/// A bit for each row from `offset` on, lowest first: 0 for null.
-#[derive(Clone, Copy)]
-pub(crate) struct Validity<'a> {
-    pub(crate) bits: &'a [u8],
-    pub(crate) offset: usize,
-}
-
-impl Validity<'_> {
-    /// The bits of from 1 to 64 rows.
-    #[inline(always)]
-    fn word(self, rows: Range<usize>) -> u64 {
-        let (start, end) = (self.offset + rows.start, self.offset + rows.end);
-        let bytes = &self.bits[start / 8..];
-        let bits = match bytes.first_chunk() {
-            Some(&bytes) => u128::from_le_bytes(bytes),
-            None => bytes[..end.div_ceil(8) - start / 8]
-                .iter()
-                .rfold(0, |bits, &byte| bits << 8 | u128::from(byte)),
-        };
-        (bits >> (start % 8)) as u64 & u64::MAX >> (64 - rows.len())
-    }
-}
 
 /// Fills `order` with the rows, the nulls first or last, and each kind in ascending order. Returns the range
 /// of those that are not null. It runs to its end even after a stop.
 pub(crate) fn list_rows(
     order: &mut [u64],
-    validity: Validity,
+    validity: Bitmap,
     nulls_first: bool,
     executor: &dyn Executor,
     progress: &mut Progress,

@@ -8,7 +8,7 @@ use super::step::{StepThreads, Stepper};
 use crate::cached_mkqs::{CachedSorter, Known};
 use crate::fallback::mkqs;
 use crate::hints::HintSorter;
-use crate::keys::{Keys, SetMut};
+use crate::keys::{HintStore, Keys, SetMut};
 use crate::parallel::{Jobs, Progress, Serial, Stopped};
 use crate::platform::{Arena, hit, probe};
 use crate::small_sort;
@@ -120,7 +120,7 @@ impl<'w, T> Worker<'w, T> {
         // are valid once the hints are removed.
         let unsorted = unsafe {
             let mut known = Known::Nothing;
-            if let Some(format) = job.hints.filter(|_| context.keys.hint_store().is_some()) {
+            if let (Some(format), Some(store)) = (job.hints, context.keys.hint_store()) {
                 let (items, lcp) = (context.items.write(job.range()), context.lcp(job.range()));
                 let ties = self.hints.sort::<T, K::Hints>(
                     items,
@@ -130,6 +130,11 @@ impl<'w, T> Worker<'w, T> {
                     lcp,
                 );
                 context.remove_hints(job.range());
+                let items = context.items.write(job.range());
+                match ties.clone() {
+                    Some(ties) => ties.filter(|tie| !tie.1.is_in_rank()).for_each(|(tie, _)| store.recall(&mut items[tie])),
+                    None => store.recall(items),
+                }
                 known = ties.map_or(Known::Nothing, Known::Ties);
             } else if job.words_cached {
                 known = Known::Words(context.arrays.words.read(job.range()));

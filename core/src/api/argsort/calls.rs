@@ -2,15 +2,16 @@
 
 use core::ops::Range;
 
+use super::approach::Approach;
 use super::dictionary::DictionaryMemory;
 use super::items::{sort_packed, sort_records};
 use super::{few, rows};
-use crate::api::method::{Method, Request};
+use crate::api::method::Request;
 use crate::api::options::Options;
 use crate::api::outputs::Wanted;
 use crate::api::sorter::with_sorter;
 use crate::api::workspace::{StackRoom, Workspace};
-use crate::keys::{Column, Ranks, Record, Rows};
+use crate::keys::{AddressMapMemory, Column, Private, Ranks, Record, Rows};
 use crate::parallel::{Executor, Progress};
 use crate::passes::top_k::{self, RowOrder};
 use crate::platform::Arena;
@@ -79,75 +80,6 @@ pub fn argsort_workspace_size(count: usize, options: &Options) -> usize {
     Approach::records(count).choose(&Request::new(count, options), options.memory_limit).1
 }
 
-/// How the rows are sorted. Each has the bytes that it needs beside those of its sorter.
-#[derive(Clone, Copy)]
-enum Approach {
-    /// In place. It is as fast as the others only for ascending rows whose keys lie in one buffer.
-    Packed,
-    Records(usize),
-    Dictionary(usize),
-}
-
-impl Approach {
-    fn records(count: usize) -> Self {
-        match Record::suits(count) {
-            true => Self::Records(Arena::measure(|arena| _ = arena.uninit::<Record>(count))),
-            false => Self::Packed,
-        }
-    }
-
-    /// The fastest for `count` rows of a column, which has not been checked yet.
-    fn best<C: Column + ?Sized>(column: &C, given: Option<&[u64]>, request: &Request) -> Self {
-        /// The rows that are looked at. More misjudge fewer columns, and each costs a miss or two.
-        const PROBES: usize = 8;
-        let count = request.count;
-        if let Some(dictionary) = column.dictionary_values()
-            && let values = dictionary.rows()
-            && values <= count.min(u32::MAX as usize - 1)
-            && let size = Arena::measure(|arena| _ = DictionaryMemory::new_in(arena, values, request.threads, given.map_or(0, <[u64]>::len)))
-            // So few values are sorted faster than the rows would be, and take no more memory.
-            && size <= count.saturating_mul(size_of::<Record>())
-            && dictionary.check(0..values).is_ok()
-        {
-            return Self::Dictionary(size);
-        }
-        let (buffer, gap) = (column.buffer().as_ptr_range(), count / PROBES + 1);
-        let is_packable = |place: usize| {
-            let row = given.map_or(place as u64, |rows| rows[place]);
-            let is_less = |later: usize| {
-                given.and_then(|rows| rows.get(later)).is_none_or(|&next| row < next)
-            };
-            let ascends = is_less(place + 1) && is_less(place + gap);
-            let key = rows::check(column, given, place..place + 1)
-                .ok()
-                .and_then(|()| column.key(row as usize));
-            ascends && key.is_none_or(|key| key.is_empty() || buffer.contains(&key.as_ptr()))
-        };
-        let is_packed = !buffer.is_empty() && (0..count).step_by(gap).all(is_packable);
-        // A record that waits to be written back holds its row in 48 bits.
-        if is_packed || column.rows() as u64 >> 48 != 0 {
-            Self::Packed
-        } else {
-            Self::records(count)
-        }
-    }
-
-    /// This approach if `limit` has room for it at full speed, or else the packed one; its sorter's method; and
-    /// the bytes for both.
-    fn choose(self, request: &Request, limit: usize) -> ((Self, Method), usize) {
-        let (own, (method, size)) = match self {
-            Self::Packed => (0, request.choose::<u64>(limit)),
-            Self::Records(own) => (own, request.choose::<Record>(usize::MAX)),
-            Self::Dictionary(own) => (own, request.choose::<u64>(limit.saturating_sub(own))),
-        };
-        if own.saturating_add(size) <= limit {
-            ((self, method), own + size)
-        } else {
-            Self::Packed.choose(request, limit)
-        }
-    }
-}
-
 #[inline(always)]
 fn sort_rows<C: Column + ?Sized>(
     column: &C,
@@ -187,9 +119,7 @@ fn sort_many<C: Column + ?Sized>(
     let ((approach, method), mut workspace) =
         Workspace::acquire(options, &mut room, |limit| best.choose(&request, limit));
     let (workspace_bytes, callback) = (workspace.bytes().len(), options.progress.take());
-    let (own, rest) = workspace.bytes().split_at_mut(
-        if let Approach::Records(own) | Approach::Dictionary(own) = approach { own } else { 0 },
-    );
+    let (own, rest) = workspace.bytes().split_at_mut(approach.own_bytes());
     let arena = &mut Arena::new(own);
 
     let check = |order: &[u64], executor: &dyn Executor, progress: &mut Progress| {
@@ -202,7 +132,7 @@ fn sort_many<C: Column + ?Sized>(
             progress,
         )?;
         let by_row =
-            by_row && (matches!(approach, Approach::Packed) || Record::suits(column.rows()));
+            by_row && (matches!(approach, Approach::Packed(_)) || Record::suits(column.rows()));
         Ok::<_, Error>(Ranks {
             by_row,
             places: if by_row { column.rows() } else { count },
@@ -243,26 +173,20 @@ fn sort_many<C: Column + ?Sized>(
                 Ok(progress.check()?)
             })
         }
-        _ => with_sorter(&request, (method, rest), callback, &mut |sorter, progress| {
-            let ranks = check(order, sorter.executor(), progress)?;
-            let source = Rows::new(&key_of_row, column.buffer(), column.rows(), ranks, item_bits)?;
-            let part = unsorted(
-                column,
-                (order, given, ranks),
-                &mut wanted,
-                how,
-                sorter.executor(),
-                progress,
-            )?;
-            Ok(sort_packed(
-                sorter,
-                (column, source),
-                &mut order[part.clone()],
-                wanted.part(part),
-                how,
-                progress,
-            )?)
-        }),
+                _ => {
+            let buffers = if approach.own_bytes() > 0 { column.buffer_count(Private) } else { 0 };
+            let mut memory = AddressMapMemory::new_in(arena, buffers);
+            with_sorter(&request, (method, rest), callback, &mut |sorter, progress| {
+                let ranks = check(order, sorter.executor(), progress)?;
+                let key_of_row = |row| column.key(row);
+let source = Rows::new(&key_of_row, memory.map(column), column.rows(), ranks, item_bits)?;
+                let rows = (&mut *order, given, ranks);
+                let part = unsorted(column, rows, &mut wanted, how, sorter.executor(), progress)?;
+                let (rows, wanted) = (&mut order[part.clone()], wanted.part(part));
+                Ok(sort_packed(sorter, (column, source), rows, wanted, how, progress)?)
+            })
+        }
+,
     };
     stats.map(|stats| Stats { workspace_bytes, ..stats })
 }

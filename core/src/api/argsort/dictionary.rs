@@ -8,7 +8,7 @@ use super::rows::list_in_order;
 use crate::api::outputs::Wanted;
 use crate::api::sorter::Sorter;
 use crate::arch::scatter;
-use crate::keys::{Column, Ranks, Rows};
+use crate::keys::{AddressMap, Column, Ranks, Rows};
 use crate::parallel::{Executor, PIECE, Progress, Serial, Stopped, pieces, stripe};
 use crate::passes::top_k::RowOrder;
 use crate::platform::{Arena, FixedVec, SharedSlice, hit};
@@ -61,7 +61,7 @@ impl<'w> DictionaryMemory<'w> {
         let (len, key_of_row) = (dictionary.rows(), |row| dictionary.key(row));
         let ranks = Ranks { by_row: true, places: len, descending: how.descending };
         let (source, values) = (
-            Rows::new(&key_of_row, dictionary.buffer(), len, ranks, u64::BITS)?,
+            Rows::new(&key_of_row, AddressMap::single(dictionary.buffer()), len, ranks, u64::BITS)?,
             self.values.reset(len, 0),
         );
         list_in_order(values, sorter.executor(), progress);

@@ -32,7 +32,9 @@ pub(super) fn sort_packed<C: Column + ?Sized>(
             has_nulls.store(true, Relaxed);
         }
     });
-    let keys = KeyModel { hints: source.hint_store(), source, orders: how.order };
+    let recall = |items: &mut [u64]| source.recall(column, items);
+    // SAFETY: that is the source's own `recall`.
+    let keys = KeyModel { hints: unsafe { source.hint_store(&recall) }, source, orders: how.order };
     let is_null =
         has_nulls.into_inner().then_some(|item: &u64| keys.source.ask_column(*item).is_none());
     // SAFETY: `pack` has made every item.

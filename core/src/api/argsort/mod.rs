@@ -1,5 +1,6 @@
 //! The sorts that give row numbers.
 
+mod approach;
 mod calls;
 mod dictionary;
 mod few;

@@ -5,9 +5,9 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::api::outputs::Wanted;
 use crate::arch::Kernels;
-use crate::keys::Column;
+use crate::keys::{Bitmap, Column};
 use crate::parallel::{Executor, Progress, Stopped};
-use crate::passes::nulls::{self, Validity};
+use crate::passes::nulls;
 use crate::passes::top_k::RowOrder;
 use crate::types::Error;
 
@@ -77,7 +77,7 @@ pub(super) fn list_all<C: Column + ?Sized>(
         Some((bits, offset)) => {
             unsorted = nulls::list_rows(
                 order,
-                Validity { bits, offset },
+                Bitmap { bits, offset },
                 how.nulls_first,
                 executor,
                 progress,

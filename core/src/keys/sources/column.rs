@@ -2,11 +2,12 @@
 
 use core::ops::Range;
 
+use crate::keys::arrays::ViewBuffers;
 use crate::types::Error;
 
 /// A column of byte strings, some of which may be null. [`argsort`](crate::argsort) sorts its rows.
 ///
-/// Slices of `AsRef<[u8]>` are columns, and so is [`Offsets`].
+/// Slices of `AsRef<[u8]>` are columns, and so are [`Offsets`] and an [`Array`](crate::Array) of strings.
 pub trait Column: Sync {
     /// The number of rows.
     fn rows(&self) -> usize;
@@ -54,6 +55,34 @@ pub trait Column: Sync {
     fn dictionary_indices(&self, _first: usize, _indices: &mut [usize]) {
         panic!("a column with dictionary_values must have dictionary_indices");
     }
+
+    /// How many buffers hold the keys. `buffer` is the one that holds the most.
+    #[doc(hidden)]
+    fn buffer_count(&self, _: Private) -> usize {
+        1
+    }
+
+    #[doc(hidden)]
+    fn buffer_at(&self, _index: usize, _: Private) -> &[u8] {
+        self.buffer()
+    }
+
+    /// Like `edges`, for more layouts. The rows are one fewer than the `edges`, which it need not fill for views.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn layout(&self, first: usize, edges: &mut [usize], _: Private) -> Option<Layout<'_>> {
+        self.edges(first, edges).then(|| Layout::Edges(self.buffer()))
+    }
+}
+
+/// No other crate can name this, so none can call or replace a method that takes it.
+pub struct Private;
+
+/// How some rows lie, none of which is null.
+pub enum Layout<'a> {
+    /// Between their edges in this buffer.
+    Edges(&'a [u8]),
+    Views(&'a [[u8; 16]], ViewBuffers<'a>),
 }
 
 impl<T: AsRef<[u8]> + Sync> Column for [T] {
@@ -79,6 +108,11 @@ impl<'a, O> Offsets<'a, O> {
     pub const fn new(bytes: &'a [u8], offsets: &'a [O]) -> Self {
         Self { bytes, offsets }
     }
+
+    #[inline(always)]
+    pub(super) fn get(&self, row: usize) -> &'a [u8] where O: Copy + TryInto<usize> {
+        &self.bytes[widen(self.offsets[row])..widen(self.offsets[row + 1])]
+    }
 }
 
 /// A negative offset counts as one past any end.
@@ -94,7 +128,7 @@ impl<O: Copy + TryInto<usize> + Sync> Column for Offsets<'_, O> {
 
     #[inline(always)]
     fn key(&self, row: usize) -> Option<&[u8]> {
-        Some(&self.bytes[widen(self.offsets[row])..widen(self.offsets[row + 1])])
+        Some(self.get(row))
     }
 
     #[inline]

@@ -1,5 +1,7 @@
 //! One source for each way to hold strings.
 
+mod address_map;
+mod array_column;
 mod c_strings;
 mod column;
 mod pack;
@@ -11,7 +13,9 @@ mod rows;
 mod slices;
 mod upper_half;
 
+pub(crate) use address_map::{AddressMap, AddressMapMemory};
 pub(crate) use c_strings::{CPointer, CStrings};
+pub(crate) use column::Private;
 pub use column::{Column, Offsets};
 pub(crate) use ranked::{InsideRanked, Ranked, WithRanks};
 pub(crate) use ranked_slices::{RankedKey, RankedSlices};

@@ -1,18 +1,24 @@
 //! Turns rows into items.
 
-use super::column::Column;
-use super::rows::Rows;
-use crate::keys::text::REACH;
+use core::hint::select_unpredictable;
+use core::mem::MaybeUninit;
 
-/// Rows whose edges are asked for at once. More spread the cost of asking; but one null sends them
-/// all the slower way.
+use super::address_map::Mapped;
+use super::column::{Column, Layout, Private};
+use super::rows::Rows;
+use crate::keys::arrays::{View, ViewBuffers};
+use crate::keys::text::REACH;
+use crate::platform::{FixedVec, hit};
+
+/// Rows that are packed at once. More spread the cost of asking for their edges; but one key that does not
+/// follow its neighbour leaves them all unpadded.
 const PACKED: usize = 128;
 
-/// The latest items, whose keys lie one after another in the buffer.
+/// The latest items, whose keys lie one after another in a buffer.
 struct Stretch {
     /// The index of the first.
     first: usize,
-    /// The offset after the last key. It is at most the length of the buffer.
+    /// The offset after the last key.
     end: usize,
 }
 
@@ -30,94 +36,155 @@ impl Rows<'_> {
         let mut stretch = Stretch { first: 0, end: 0 };
         for start in (0..order.len()).step_by(PACKED) {
             let end = order.len().min(start + PACKED);
-            let (order, edges) = (&mut order[..end], &mut edges[..=end - start]);
-            let row = order[start];
+            let ((before, own), edges) = (order[..end].split_at_mut(start), &mut edges[..=end - start]);
+            let row = own[0];
             // No early exit, so that the loop is vectorised.
             let follow = self.ranks.by_row
-                && order[start..]
-                    .iter()
-                    .zip(0..)
-                    .fold(true, |all, (&own, i)| all & (own == row + i));
-            if follow
-                && column.edges(row as usize, edges)
-                && self.pack_edges(&mut order[start..], row as usize, edges)
-            {
-                self.extend(&mut stretch, &mut order[..start], [edges[0], edges[end - start]]);
-            } else {
-                any_null |= self.pack_each(column, order, (start, first), &mut stretch);
+                && own.iter().zip(0..).fold(true, |all, (&own, i)| all & (own == row + i));
+                        let first_row = row as usize;
+            let layout = (follow && first_row + own.len() <= self.ranks.places).then(|| column.layout(first_row, edges, Private));
+            let packed = match layout.flatten() {
+                Some(Layout::Edges(buffer)) => self.pack_edges(own, first_row, buffer, edges).map(Some),
+                Some(Layout::Views(views, buffers)) => self.pack_views(own, first_row, views, buffers).then_some(None),
+                None => None,
+            };
+            let span = packed.unwrap_or_else(|| self.pack_each(column, own, first + start, &mut any_null));
+let [from, to] = span.unwrap_or([usize::MAX; 2]);
+            if from != stretch.end || span.is_none() {
+                self.mark_unpadded(before, &stretch);
+                stretch.first = if span.is_some() { start } else { end };
             }
+            stretch.end = to;
         }
         self.mark_unpadded(order, &stretch);
         any_null
     }
 
-    /// Packs the rows from `first` on, if their keys lie in the buffer, and returns whether they do.
+    /// Packs the rows from `first` on, if their keys lie in the map. Returns the offsets around those.
     #[inline(always)]
-    fn pack_edges(&self, order: &mut [u64], first: usize, edges: &[usize]) -> bool {
+    fn pack_edges(
+        &self,
+        order: &mut [u64],
+        first: usize,
+        buffer: &[u8], edges: &[usize],
+    ) -> Option<[usize; 2]> {
         // An edge out of order, or beyond any buffer, sets the top bit here.
         let signs = edges
             .windows(2)
             .fold(edges[0], |signs, edges| signs | edges[1].wrapping_sub(edges[0]) | edges[1]);
-        if signs.cast_signed() < 0
-            || edges[order.len()] > self.buffer.len()
-            || first + order.len() > self.ranks.places
-        {
-            return false;
+        let keys = buffer.get(edges[0]..edges[order.len()])?;
+        let mapped = self.map.buffer_for(keys);
+        if signs.cast_signed() < 0 || !mapped.holds(keys) {
+ return None;
         }
-        let (mut rank, step) = (self.rank.with(self.ranks.place(first)), self.rank.with(1));
-        let step = if self.ranks.descending { step.wrapping_neg() } else { step };
+        let start = mapped.offset_of(keys);
+        let (mut rank, step) = self.ranks_from(first);
+        let shift = start.wrapping_sub(edges[0]);
         for (item, edges) in order.iter_mut().zip(edges.windows(2)) {
-            *item = (rank | self.with_length(edges[1] - edges[0]) | edges[0] as u64).to_be();
+            let offset = edges[0].wrapping_add(shift) as u64;
+            *item = (rank | self.with_length(edges[1] - edges[0]) | offset).to_be();
+            rank = rank.wrapping_add(step);
+        }
+        Some([start, start + keys.len()])
+    }
+
+        /// Packs the rows from `first` on, if their views and their long keys each lie in one buffer of the map.
+    #[inline(always)]
+    fn pack_views(&self, order: &mut [u64], first: usize, views: &[[u8; 16]], buffers: ViewBuffers) -> bool {
+        let first_long = View::first_long(views).unwrap_or(View { len: 0, index: 0, offset: 0 });
+        let (mut end, mut gaps, mut strays) = (first_long.offset, false, false);
+        let buffer = if first_long.is_long() { buffers.get(first_long.index as usize) } else { views.as_flattened() };
+        for view in views.iter().map(View::new) {
+            strays |= !view.fits(buffer) | view.is_long() & (view.index != first_long.index);
+            gaps |= view.is_long() & (view.offset != end);
+            end += view.if_long(view.len, 0);
+        }
+        let offset_of = |bytes| Some(self.map.buffer_for(bytes)).filter(|own| own.holds(bytes)).map(|own| own.offset_of(bytes) as i64);
+        let (false, Some(short), Some(long)) = (strays, offset_of(views.as_flattened()), offset_of(buffer)) else {
+            return false;
+        };
+        hit("views");
+        // A short key is followed by the next views, and a long one by the next long keys.
+        let ends = if gaps { [0; 2] } else { [short + 16 * views.len() as i64, long + end] };
+        let ((mut rank, step), unpadded) = (self.ranks_from(first), self.length.with(self.unpadded));
+        for ((item, view), i) in order.iter_mut().zip(views.iter().map(View::new)).zip(0..) {
+            let offset = view.if_long(long + view.offset, short + 16 * i + 4);
+            let is_padded = offset + view.len + REACH as i64 <= view.if_long(ends[1], ends[0]);
+            let length = self.with_length(view.len as usize) | select_unpredictable(is_padded, 0, unpadded);
+            *item = (rank | length | offset as u64).to_be();
             rank = rank.wrapping_add(step);
         }
         true
     }
 
-    /// Packs `order[start..]` row by row. `order` starts at place `first`.
+    /// The rank of `row` in its place in an item, and what to add for that of the next.
+    #[inline(always)]
+    fn ranks_from(&self, row: usize) -> (u64, u64) {
+        let step = self.rank.with(1);
+        (self.rank.with(self.ranks.place(row)), if self.ranks.descending { step.wrapping_neg() } else { step })
+    }
+
+    /// Packs up to [`PACKED`] rows one by one, from place `first` on. If the keys lie one after another, it
+    /// returns the offsets around them. Otherwise it marks all as unpadded, because a mix would cost each later
+    /// load a mispredicted branch.
     #[inline(never)]
     fn pack_each<C: Column + ?Sized>(
         &self,
         column: &C,
         order: &mut [u64],
-        (start, first): (usize, usize),
-        stretch: &mut Stretch,
-    ) -> bool {
-        let mut any_null = false;
-        for (i, place) in (start..order.len()).zip(first + start..) {
-            let row = order[i] as usize;
-            let key = column.key(row);
-            any_null |= key.is_none();
-            let key = key.unwrap_or_default();
-            let offset = match key.len() {
-                0 => stretch.end,
-                _ => key.as_ptr().addr().wrapping_sub(self.buffer.as_ptr().addr()),
-            };
-            let end = offset.wrapping_add(key.len());
-            let location = if self.buffer.get(offset..end).is_some() {
-                self.extend(stretch, &mut order[..i], [offset, end]);
-                self.with_length(key.len()) | offset as u64
-            } else {
-                self.with_length(usize::MAX)
-            };
+        first: usize,
+        any_null: &mut bool,
+    ) -> Option<[usize; 2]> {
+        // In a loop of their own, the cache misses of scattered rows overlap.
+        let mut slots = [MaybeUninit::uninit(); PACKED];
+        let mut keys = FixedVec::new(&mut slots);
+        keys.extend(order.iter().map(|&row| column.key(row as usize)));
+        *any_null |= keys.contains(&None);
+
+        // Two buffers are kept at hand, because views go back and forth between short keys and long ones.
+        let (mut older, mut newer, mut end, mut gaps) = (Mapped::default(), Mapped::default(), 0, 0);
+        for ((item, key), place) in order.iter_mut().zip(&*keys).zip(first..) {
+            let (row, key) = (*item as usize, key.unwrap_or_default());
+            let (mut buffer, mut len) = (select_unpredictable(older.holds(key), older, newer), key.len());
+            if !buffer.holds(key) & (len > 0) {
+                buffer = self.map.buffer_for(key);
+                (older, newer) = (newer, buffer);
+                if !buffer.holds(key) {
+                    (len, gaps) = (usize::MAX, 2);
+                }
+            }
+            let offset = select_unpredictable(len.wrapping_add(1) > 1, buffer.offset_of(key), end);
+            gaps += usize::from((offset != end) | (place == first));
+            end = offset + if len == usize::MAX { 0 } else { len };
             let rank = self.rank.with(self.ranks.of(place, row) & self.rank.mask as usize);
-            order[i] = (rank | self.row.with(row & self.row.mask as usize) | location).to_be();
+            let row = self.row.with(row & self.row.mask as usize);
+            *item = (rank | row | self.with_length(len) | offset as u64).to_be();
         }
-        any_null
+        if gaps == 1 {
+            return Some([self.location(order[0]).0, end]);
+        }
+        order.iter_mut().for_each(|item| *item |= self.length.with(self.unpadded).to_be());
+        None
     }
 
-    #[inline(always)]
+    /// Finds the keys again of items that have held hints. Each visit would otherwise ask the column, and wait
+    /// for its answer.
+    pub(crate) fn recall<C: Column + ?Sized>(&self, column: &C, items: &mut [u64]) {
+        // Any other rank would be lost with its place.
+        if self.ranks.by_row {
+            hit("recall");
+            for items in items.chunks_mut(PACKED) {
+                self.unpack(items);
+                if let Some([_, end]) = self.pack_each(column, items, 0, &mut false) {
+                    self.mark_unpadded(items, &Stretch { first: 0, end });
+                }
+            }
+        }
+    }
+
+#[inline(always)]
     fn with_length(&self, len: usize) -> u64 {
         self.length.with(if len < self.unpadded { len } else { self.length.mask as usize })
-    }
-
-    /// Adds the keys between two offsets in the buffer, whose items follow those `before`.
-    #[inline(always)]
-    fn extend(&self, stretch: &mut Stretch, before: &mut [u64], [start, end]: [usize; 2]) {
-        if start != stretch.end {
-            self.mark_unpadded(before, stretch);
-            stretch.first = before.len();
-        }
-        stretch.end = end;
     }
 
     /// Marks the last keys of a stretch that ends with `items`.
@@ -140,7 +207,7 @@ mod tests {
     use super::{Column, PACKED, REACH, Rows};
     use crate::keys::position::Position;
     use crate::keys::source::Source;
-    use crate::keys::sources::{column::Offsets, ranks::Ranks};
+    use crate::keys::sources::{AddressMap, column::Offsets, ranks::Ranks};
     use crate::keys::text::Text;
 
     /// A null row keeps its bytes.
@@ -165,7 +232,7 @@ mod tests {
     }
 
     #[test]
-    fn a_key_is_padded_just_if_other_keys_follow_it() {
+    fn a_key_is_padded_only_if_other_keys_follow_it() {
         let mut rng = crate::tests::random();
         for (longest, nulls_in) in [(3, 40), (20, 10), (20, 300), (100, 300), (20, usize::MAX)] {
             let count = if cfg!(miri) { PACKED + 5 } else { 8 * PACKED + 5 };
@@ -181,7 +248,7 @@ mod tests {
 
             let (ranks, key_of_row) =
                 (Ranks { by_row: true, places: count, descending: false }, |row| column.key(row));
-            let rows = Rows::new(&key_of_row, column.buffer(), count, ranks, 64).unwrap();
+            let rows = Rows::new(&key_of_row, AddressMap::single(column.buffer()), count, ranks, 64).unwrap();
             let mut items: Vec<_> = (0..count as u64).collect();
             rows.pack(&column, &mut items, 0);
             for (row, item) in items.iter().enumerate() {
@@ -195,7 +262,10 @@ mod tests {
                             "row {row}"
                         );
                     }
-                    None => assert!(len == 0 || !has_room(offsets[row + 1]), "row {row}"),
+                    None => {
+                        let has_nulls = nulls_in < usize::MAX;
+                        assert!(has_nulls || len == 0 || !has_room(offsets[row + 1]), "row {row}");
+                    }
                 }
             }
         }

@@ -8,13 +8,14 @@
 //! | rank | the place in the input, from the end if the result will be reversed |
 //! | row | the row, unless the rank tells it |
 //! | length | the key's length; all ones if the column must be asked for the key |
-//! | offset | where the key starts in the column's buffer |
+//! | offset | where the key starts in the [map](super::address_map) of the column's buffers |
 //!
 //! They are stored big-endian, so that the item's own bytes are its rank.
 //!
 //! The top bit of the length marks a key as *unpadded*. Any other is followed at once by [`REACH`](crate::keys::REACH)
 //! bytes of other keys that are being sorted, so a load that runs on past it still reads only keys.
 
+use super::address_map::AddressMap;
 use super::ranks::{KeyOfRow, Ranks};
 use crate::keys::hint_store::HintStore;
 use crate::keys::position::Position;
@@ -53,9 +54,10 @@ fn bits(most: usize) -> u32 {
 }
 
 /// An item is valid if [`pack`](Self::pack) of this same source made it.
+#[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {
     key_of_row: KeyOfRow<'a>,
-    pub(super) buffer: &'a [u8],
+    pub(super) map: AddressMap<'a>,
     pub(super) ranks: Ranks,
     pub(super) rank: BitField,
     pub(super) row: BitField,
@@ -72,7 +74,7 @@ impl<'a> Rows<'a> {
     /// For a column of so many `rows`. It uses `free` bits of each item, which are all 64 but in tests.
     pub(crate) fn new(
         key_of_row: KeyOfRow<'a>,
-        buffer: &'a [u8],
+        map: AddressMap<'a>,
         rows: usize,
         ranks: Ranks,
         mut free: u32,
@@ -80,15 +82,13 @@ impl<'a> Rows<'a> {
         let mut take = |most: usize| BitField::take(&mut free, bits(most.saturating_sub(1)));
         let rank = take(ranks.places).ok_or(Error::Count)?;
         let row = take(if ranks.by_row { 0 } else { rows }).ok_or(Error::Count)?;
-        let (location_bits, buffer) = (free, if bits(buffer.len()) < free { buffer } else { &[] });
-        let length_bits = if buffer.is_empty() { 0 } else { (free - bits(buffer.len())).min(31) };
+        let (location_bits, map) = (free, if bits(map.end) < free { map } else { AddressMap::single(&[]) });
+        let length_bits = if map.end == 0 { 0 } else { (free - bits(map.end)).min(31) };
         let length = BitField::take(&mut free, length_bits).ok_or(Error::Count)?;
         let (offset_mask, unpadded) =
-            ((1 << bits(buffer.len())) - 1, length.mask.div_ceil(2) as usize);
+            ((1 << bits(map.end)) - 1, length.mask.div_ceil(2) as usize);
         Ok(Self {
-            key_of_row,
-            buffer,
-            ranks,
+            key_of_row, map, ranks,
             rank,
             row,
             length,
@@ -99,9 +99,12 @@ impl<'a> Rows<'a> {
     }
 
     /// A store for hints, if the rank and the row leave room.
-    pub(crate) fn hint_store(&self) -> Option<InLocation> {
+    ///
+    /// # Safety
+    /// `recall` calls this source's own method of that name.
+    pub(crate) unsafe fn hint_store<'r>(&self, recall: Recall<'r>) -> Option<InLocation<'r>> {
         (self.location_bits >= u32::BITS)
-            .then(|| InLocation { ask: self.length.with(self.length.mask as usize).to_be() })
+            .then(|| InLocation { recall, ask: self.length.with(self.length.mask as usize).to_be() })
     }
 
     /// Turns items into rows.
@@ -128,14 +131,17 @@ impl<'a> Rows<'a> {
     }
 }
 
+type Recall<'a> = &'a (dyn Fn(&mut [u64]) + Sync);
+
 /// Keeps a hint in place of the key's offset and length. Only the ties need their keys again, and ask the column.
-pub(crate) struct InLocation {
+pub(crate) struct InLocation<'a> {
+    recall: Recall<'a>,
     /// The length that says so.
     ask: u64,
 }
 
 // SAFETY: the hint leaves the rank and the row alone, and an item that asks the column needs nothing else.
-unsafe impl HintStore<u64> for InLocation {
+unsafe impl HintStore<u64> for InLocation<'_> {
     const HAS_RANK: bool = true;
 
     #[inline(always)]
@@ -161,6 +167,10 @@ unsafe impl HintStore<u64> for InLocation {
     unsafe fn remove(&self, item: &mut u64) {
         *item |= self.ask;
     }
+
+    unsafe fn recall(&self, items: &mut [u64]) {
+        (self.recall)(items);
+    }
 }
 
 /// Where the last four bytes of an item lie in its value.
@@ -182,8 +192,8 @@ impl Source for Rows<'_> {
             return Counted::new(unsafe { &*core::ptr::from_ref(item).cast::<[u8; 8]>() });
         }
         let (offset, len) = self.location(*item);
-        let start = self.buffer.as_ptr().wrapping_add(offset);
-        // SAFETY: a valid item is from `pack`, which found the key in the buffer, and `REACH` bytes after
+        let start = self.map.address(offset);
+        // SAFETY: a valid item is from `pack`, which found the key in a buffer of the map, and `REACH` bytes after
         // it unless it is marked.
         unsafe {
             if len < self.unpadded {

@@ -116,7 +116,7 @@ impl<'w> HinterMemory<'w> {
             encoder: self.encoder.encoder(&survey.alphabet, kernels),
             shifts: &self.shifts,
             offset: survey.offset,
-            encoding: survey.encoding,
+            encoding: survey.encoding, kernels,
             needs_second_word: choice == 1,
         })
     }
@@ -131,6 +131,7 @@ pub(crate) struct Hinter<'a> {
     /// Where that word starts.
     offset: usize,
     encoding: Encoding,
+    kernels: Kernels,
     pub(super) needs_second_word: bool,
 }
 
@@ -145,7 +146,9 @@ impl Hinter<'_> {
     pub(super) fn fill(&self, Batch { words, windows, oracle, hints }: &mut Batch, len: usize) {
         let is_counted = self.encoding == Encoding::Counted;
         let with_nuls = if is_counted {
-            drop_counts(&mut words[..len], self.needs_second_word.then_some(windows))
+            self.kernels.vectorised(
+#[inline(always)]
+|| drop_counts(&mut words[..len], self.needs_second_word.then_some(windows)))
         } else {
             0
         };
@@ -168,21 +171,25 @@ impl Hinter<'_> {
 /// that has a NUL byte there.
 #[inline(always)]
 fn drop_counts(words: &mut [u64], mut windows: Option<&mut [Window; BATCH]>) -> u64 {
-    const EACH: u64 = u64::MAX / 255;
-    // The bytes that are not zero must be as many as the count says.
-    let has_nul = |word: u64| {
-        let nonzero = (((word & (0x7f * EACH)) + 0x7f * EACH) | word) >> 15 & EACH;
-        nonzero.wrapping_mul(EACH) >> 56 != (word & 0xff).min(7)
+        const EACH: u64 = u64::MAX / 255;
+    // Not zero just if one of the string's own bytes is. Those after them are filled with ones first.
+    let nuls = |word: u64| {
+        let filled = word | u64::MAX >> (8 * (word as u32 & 0xff).min(7));
+        filled.wrapping_sub(EACH) & !filled & (0x80 * EACH)
     };
-    let mut with_nuls = 0;
-    for (i, word) in words.iter_mut().enumerate() {
-        let mut is_odd = has_nul(*word);
-        *word &= !0xff;
-        if let Some([_, second, ..]) = windows.as_mut().map(|windows| &mut windows[i % BATCH]) {
-            is_odd |= has_nul(*second);
-            (*word, *second) = (*word | *second >> 56, (*second & !0xff) << 8);
-        }
-        with_nuls |= u64::from(is_odd) << i;
+    let mut seconds = [0; BATCH];
+    if let Some(windows) = &windows {
+        seconds = windows.each_ref().map(|window| window[1]);
+    }
+    let both = words.iter().zip(&seconds).map(|(&first, &second)| nuls(first) | nuls(second));
+    // No early exit, so that the loop is vectorised.
+    let with_nuls = match both.clone().fold(0, |any, nuls| any | nuls) {
+        0 => 0,
+        _ => both.rev().fold(0, |marks, nuls| 2 * marks + u64::from(nuls != 0)),
+    };
+    words.iter_mut().zip(&seconds).for_each(|(word, second)| *word = *word & !0xff | second >> 56);
+    for (window, second) in windows.iter_mut().flat_map(|windows| windows.iter_mut()).zip(seconds) {
+        window[1] = (second & !0xff) << 8;
     }
     with_nuls
 }

@@ -1,0 +1,12 @@
+//! Arrays in Arrow's layouts, of strings and of the other types that a table is sorted by.
+
+mod array;
+mod bitmap;
+mod integers;
+mod views;
+
+pub use array::{Array, Data};
+pub(crate) use bitmap::Bitmap;
+pub(crate) use integers::{Integers, Unaligned, as_place};
+pub use views::ViewBuffers;
+pub(crate) use views::View;
