@@ -9,6 +9,7 @@ mod libraries;
 mod merges;
 mod owned;
 mod plot;
+mod pointers;
 mod report;
 mod serial;
 mod sorters;

@@ -12,9 +12,9 @@ use crate::check::{self, Pointer};
 use crate::columns::TextColumn;
 use crate::inputs::Input;
 use crate::isolate::{Measurement, timed};
-use crate::layouts::{self, Dictionary, Nullable, Views};
+use crate::layouts::{self, Views};
 use crate::merges::{self, Merger};
-use crate::{libraries, owned};
+use crate::{libraries, owned, pointers};
 
 const ALGORITHMS: [(&str, Algorithm); 8] = [
     ("auto", Algorithm::Auto),
@@ -32,6 +32,8 @@ const ALGORITHMS: [(&str, Algorithm); 8] = [
 enum Form {
     #[default]
     Pointers,
+    Arenas,
+    NoCase,
     Slices,
     RawSlices,
     Strings,
@@ -42,7 +44,9 @@ enum Form {
     Nulls,
 }
 
-const FORMS: [(&str, Form); 8] = [
+const FORMS: [(&str, Form); 10] = [
+    ("arenas", Form::Arenas),
+    ("no-case", Form::NoCase),
     ("slices", Form::Slices),
     ("raw-slices", Form::RawSlices),
     ("strings", Form::Strings),
@@ -194,6 +198,8 @@ impl Ours {
             !matches!(ours.form, Form::Strings) || !ours.lcp && !ours.top,
             "+strings takes neither +lcp nor +top100"
         );
+        let takes_a_limit = !matches!(ours.form, Form::Arenas | Form::NoCase);
+        ensure!(takes_a_limit || !ours.top, "+arenas and +no-case do not take +top100");
         Ok(ours)
     }
 
@@ -204,6 +210,7 @@ impl Ours {
     fn options(self, threads: usize) -> Options<'static> {
         let options = Options::new().algorithm(self.algorithm).portable(self.portable);
         let options = options.stable(self.stable).limit(self.limit());
+        let options = options.ignore_ascii_case(matches!(self.form, Form::NoCase));
         options.threads(threads).memory_limit(if self.limited { 8 << 20 } else { usize::MAX })
     }
 }
@@ -288,10 +295,15 @@ impl Job<'_> {
         let (size, options) = (self.call_size, || ours.options(self.threads));
         let lcp = &mut vec![1; if ours.lcp { size.min(self.input.count()) } else { 0 }];
         let (measurement, order) = match ours.form {
-            Form::Pointers => {
-                return self.on_pointers(|strings| {
+            Form::Pointers | Form::Arenas | Form::NoCase => {
+                let sort = |strings: &mut [Pointer]| {
                     sort_pointers(strings, lcp.get_mut(..strings.len()), options()).map(drop)
-                });
+                };
+                return match ours.form {
+                    Form::Arenas => pointers::sort_in_arenas(self.input, size, sort),
+                    Form::NoCase => pointers::sort_without_case(self.input, size, sort),
+                    _ => self.on_pointers(sort),
+                };
             }
             Form::Slices => {
                 return self.on_slices(|strings| {
@@ -315,12 +327,12 @@ impl Job<'_> {
             Form::GivenRows => {
                 TextColumn::new(&self.input.slices())?.argsort(size, true, lcp, options)
             }
-            Form::Views => layouts::argsort(&self.input.slices(), size, Views::new, lcp, options),
+            Form::Views => layouts::argsort(&self.input.slices(), size, Views::plain, lcp, options),
             Form::Dictionary => {
-                layouts::argsort(&self.input.slices(), size, Dictionary::new, lcp, options)
+                layouts::argsort(&self.input.slices(), size, Views::dictionary, lcp, options)
             }
             Form::Nulls => {
-                layouts::argsort(&self.input.slices(), size, Nullable::new, lcp, options)
+                layouts::argsort(&self.input.slices(), size, Views::nullable, lcp, options)
             }
         }?;
         self.verify_order(order.into_iter().map(|row| row as usize)).map(|()| measurement)

@@ -31,7 +31,8 @@ fn every_input_and_sorter_gives_a_row_and_a_bar() {
 #[test]
 fn every_layout_gives_a_checked_result() {
     let folder = tempfile::tempdir().unwrap();
-    let forms = ["raw-slices", "strings", "given", "views", "dictionary", "nulls"];
+    let forms =
+        ["arenas", "no-case", "raw-slices", "strings", "given", "views", "dictionary", "nulls"];
     let sorters = forms.map(|form| format!("auto+{form}")).join(",");
     let arguments = format!(
         "--inputs uuids,few-values,mostly-empty --count 900 --call-size 400 --threads 2 --sorters {sorters}"

@@ -118,7 +118,7 @@ impl fmt::Display for Error {
             Self::NotHungry => "the stream was fed when it was not hungry",
             Self::NoMemory => "there is not enough memory for the stream",
             Self::Cancelled => "the sort was cancelled",
-Self::KeyType => "a key has a type that cannot be sorted here",
+            Self::KeyType => "a key has a type that cannot be sorted here",
         })
     }
 }

@@ -46,12 +46,11 @@ pub unsafe extern "C" fn pss_argsort(
             8 => Data::LargeStrings { bytes, offsets: constant(offsets.cast(), edges)? },
             _ => return Err(Failure(PSS_ERROR_OFFSET_WIDTH)),
         };
-                let mut column = Array::new(count, data)?;
+        let mut column = Array::new(count, data)?;
         if !validity.is_null() {
             column = column.with_validity(constant(validity, count.div_ceil(8))?, 0)?;
         }
         argsort(&column, order, lcp, options)
-
     })
 }
 
@@ -72,9 +71,8 @@ pub unsafe extern "C" fn pss_argsort_arrow(
 ) -> c_int {
     // SAFETY: the header requires Arrow's structs, and the outputs that `argsort` needs.
     guard(|| unsafe {
-                let values = &mut None;
+        let values = &mut None;
         argsort(&arrow::import_strings(schema, array, values)?, order, lcp, options)
-
     })
 }
 

@@ -111,9 +111,10 @@ impl<'a> Foreign<'a> {
         Ok(&unsafe { self.buffer(1, count + extra) }?[self.offset * each..])
     }
 
-        /// The array with this `data`, and with the nulls that its first buffer marks.
+    /// The array with this `data`, and with the nulls that its first buffer marks.
     fn with_nulls(&self, data: Data<'a>) -> Result<Array<'a>, Failure> {
-        let (array, absent) = (Array::new(self.rows, data)?, self.buffers.first().ok_or(MALFORMED)?.is_null());
+        let (array, absent) =
+            (Array::new(self.rows, data)?, self.buffers.first().ok_or(MALFORMED)?.is_null());
         if self.rows == 0 || !self.has_nulls.unwrap_or(!absent) {
             return Ok(array);
         }
@@ -145,7 +146,8 @@ impl<'a> Foreign<'a> {
         let [_, _, starts @ .., _] = self.buffers else { return Err(MALFORMED) };
         // SAFETY: such a type has a view for each row, and the true size of each buffer.
         unsafe {
-            let buffers = ViewBuffers::from_raw_parts(starts, self.buffer(starts.len() + 2, starts.len())?);
+            let buffers =
+                ViewBuffers::from_raw_parts(starts, self.buffer(starts.len() + 2, starts.len())?);
             Ok(Data::Views { views: self.main(1, 0)?, buffers })
         }
     }
@@ -157,7 +159,8 @@ impl<'a> Foreign<'a> {
                 _ if !self.dictionary.0.is_null() => return Err(UNSUPPORTED),
                 b"u" | b"z" | b"U" | b"Z" if self.buffers.len() != 3 => return Err(MALFORMED),
                 b"u" | b"z" => {
-                    let (bytes, offsets) = self.offsets(|offset| i32::from_ne_bytes(offset).into())?;
+                    let (bytes, offsets) =
+                        self.offsets(|offset| i32::from_ne_bytes(offset).into())?;
                     Data::Strings { bytes, offsets }
                 }
                 b"U" | b"Z" => {

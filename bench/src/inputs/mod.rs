@@ -114,6 +114,10 @@ impl Input {
         self.strings.len()
     }
 
+    pub fn text(&self) -> &[u8] {
+        &self.text
+    }
+
     pub fn slices(&self) -> Vec<&[u8]> {
         self.strings.iter().map(|range| &self.text[range.clone()]).collect()
     }

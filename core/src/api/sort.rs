@@ -59,7 +59,9 @@ pub fn sort_with<T: AsRef<[u8]> + Send + Sync>(
     lcp: Option<&mut [usize]>,
     options: Options,
 ) -> Result<Stats, Error> {
-    sort_items(Slices::NEW, items, lcp, options, |items, wanted, options| stable::sort(Slices::NEW, items, wanted, options))
+    sort_items(Slices::NEW, items, lcp, options, |items, wanted, options| {
+        stable::sort(Slices::NEW, items, wanted, options)
+    })
 }
 
 /// Like [`sort_with`], for NUL-terminated strings, whose lengths it never measures.
@@ -86,7 +88,9 @@ pub unsafe fn sort_c_strings(
 ) -> Result<Stats, Error> {
     // SAFETY: this function requires of the pointers what `cast` does.
     let strings = unsafe { CPointer::cast(strings) };
- sort_items(CStrings, strings, lcp, options, |items, wanted, options| stable::sort(CStrings, items, wanted, options))
+    sort_items(CStrings, strings, lcp, options, |items, wanted, options| {
+        stable::sort(CStrings, items, wanted, options)
+    })
 }
 
 /// Like [`sort_with`], for keys that are a pointer and a length.

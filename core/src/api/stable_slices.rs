@@ -10,8 +10,8 @@ use super::sorter::with_sorter;
 use super::stable;
 use super::workspace::{StackRoom, Workspace};
 use crate::keys::{
-    DirectSource, HintStore, InSize, KeyModel, Position, RankedKey, RankedSlices, RawKey, RawSlices,
-    SetMut,
+    DirectSource, HintStore, InSize, KeyModel, Position, RankedKey, RankedSlices, RawKey,
+    RawSlices, SetMut,
 };
 use crate::platform::{Finally, SharedSlice, hit};
 use crate::types::{Error, Stats};
@@ -58,12 +58,16 @@ fn try_in_place(
             return Ok(());
         }
         hit("stable in place");
-        let model =
-            KeyModel { source: RankedSlices, orders, hints: hints.filter(|_| are_close.into_inner()) };
+        let model = KeyModel {
+            source: RankedSlices,
+            orders,
+            hints: hints.filter(|_| are_close.into_inner()),
+        };
         // SAFETY: `unrank` is called for all keys below, by a guard if there is a panic.
         let keys = SharedSlice::new(unsafe { RankedKey::cast(keys) });
         // SAFETY: it is called for disjoint ranges, and only while no sort has the keys.
-        let unrank = |range| unsafe { keys.write(range) }.iter_mut().for_each(|key| key.set_rank(0));
+        let unrank =
+            |range| unsafe { keys.write(range) }.iter_mut().for_each(|key| key.set_rank(0));
         let after_a_panic = Finally(|| unrank(0..count));
         // SAFETY: nothing else uses the keys until the sort has ended.
         let ranked = unsafe { keys.write_all() };

@@ -25,7 +25,12 @@ pub(super) struct Windows<'a> {
 impl Windows<'_> {
     #[inline(always)]
     pub(super) fn after(&self, index: WordIndex) -> WordIndex {
-        WordIndex((index.0 + 1) & if self.loader.is_some() { WordIndex::LAST.0 } else { 0 })
+        let last = match self.loader {
+            None => 0,
+            Some(WindowLoader::TwoWords) => 1,
+            Some(_) => WordIndex::LAST.0,
+        };
+        WordIndex((index.0 + 1) & last)
     }
 
     #[inline(always)]

@@ -68,7 +68,9 @@ pub(super) fn sort<T, H: HintStore<T>>(
                 2 => digits.sort::<T, H, 3, true>(items, spare, counters),
                 _ => digits.sort::<T, H, 4, true>(items, spare, counters),
             }
-            if insertion_pass(items, |item| u64::from(H::get(item)) << 32 | u64::from(H::rank(item))) {
+            if insertion_pass(items, |item| {
+                u64::from(H::get(item)) << 32 | u64::from(H::rank(item))
+            }) {
                 return Some(SortedBy::HintsAndRanks);
             }
         } else {

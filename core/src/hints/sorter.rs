@@ -50,10 +50,12 @@ impl<'w> HintSorter<'w> {
         let is_sorted = self.kernels.vectorised(
             #[inline(always)]
             || {
-                let sorted = radix_sort::sort::<T, H>(items, spare, &mut self.counters, self.wanted);
+                let sorted =
+                    radix_sort::sort::<T, H>(items, spare, &mut self.counters, self.wanted);
                 let Some(sorted) = sorted else { return false };
                 let ranks_follow = next_field == Some(Position::RANK);
-                let equal_keys_tie = next_field.is_some() && !(ranks_follow && sorted == SortedBy::HintsAndRanks);
+                let equal_keys_tie =
+                    next_field.is_some() && !(ranks_follow && sorted == SortedBy::HintsAndRanks);
                 if sorted == SortedBy::HintsAndRanks {
                     hit("hints and ranks");
                 }

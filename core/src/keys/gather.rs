@@ -3,10 +3,11 @@
 //! Each fills `out` from the strings that `at` gives for its indices. It also asks `at` for later
 //! indices below `known`, to prefetch them, and for no others.
 
-use super::encoding::WORD;
+use super::encoding::{Encoding, WORD};
 use super::model::Keys;
 use super::suffix::{Suffix, TextOf};
-use super::text::{LoadWindow, REACH, Text, Window, WindowLoader};
+use super::text::{LoadWindow, REACH, Text, TwoWords, Window, WindowLoader};
+use crate::platform::hit;
 
 /// How far ahead a loop over strings prefetches. It must cover a miss in both the cache and the
 /// TLB; too far, and lines are evicted before they are used.
@@ -37,10 +38,12 @@ pub(crate) fn load_windows<'a, K: Keys + 'a, L: LoadWindow>(
     at: impl Fn(usize) -> Suffix<'a, K>,
     mut keep: impl FnMut(usize, Window),
 ) {
+    // `strnlen` loads a whole vector, however few bytes it is asked about.
+    let reach = if K::ENCODING == Encoding::Terminated { REACH } else { L::REACH };
     for (i, word) in out.iter_mut().enumerate() {
         if i.is_multiple_of(L::BURST) {
             let ahead = (i..i + L::BURST).map(|i| i + LOOKAHEAD).filter(|&ahead| ahead < known);
-            ahead.for_each(|ahead| at(ahead).prefetch(0, REACH));
+            ahead.for_each(|ahead| at(ahead).prefetch(0, reach));
         }
         let window = at(i).window(loader);
         *word = window[0];
@@ -60,6 +63,10 @@ pub(crate) fn load_words_or_windows<'a, K: Keys + 'a>(
     match loader {
         None => load_words(out, known, at),
         Some(WindowLoader::Masked(loader)) => load_windows(loader, out, known, at, keep),
+        Some(WindowLoader::TwoWords) => {
+            hit("two words");
+            load_windows(TwoWords, out, known, at, keep)
+        }
         Some(WindowLoader::Shuffled(loader)) => load_windows(loader, out, known, at, keep),
     }
 }

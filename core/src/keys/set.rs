@@ -6,7 +6,7 @@ use super::gather::load_words;
 use super::model::Keys;
 use super::position::Position;
 use super::suffix::Suffix;
-use super::text::WindowLoader;
+use super::text::{Text, WindowLoader};
 use crate::arch::Kernels;
 
 /// A set to read. Its items are valid for their source, and all their keys reach its position.
@@ -96,8 +96,16 @@ impl<'a, K: Keys> Set<'a, K> {
         const PROBES: usize = 4;
         let loader = WindowLoader::best(kernels).filter(|_| !self.position.is_in_rank())?;
         let (least, gap) = (loader.least_len(), self.len() / PROBES);
-        let is_long = |probe: usize| self.get(gap * probe + gap / 2).bytes(least).len() == least;
-        (self.position.depth() >= least || (0..PROBES).all(is_long)).then_some(loader)
+        let probes: [_; PROBES] = core::array::from_fn(|probe| self.get(gap * probe + gap / 2));
+        let longer_than =
+            |len: usize| probes.iter().filter(|probe| probe.bytes(len + 1).len() > len).count();
+        if self.position.depth() >= least || longer_than(least - 1) == PROBES {
+            return Some(loader);
+        }
+        let is_padded = probes.iter().all(|probe| probe.text().padded().is_some());
+        // Strings of more than a word often tie in their first.
+        let loader = if is_padded { loader } else { WindowLoader::TwoWords };
+        (2 * longer_than(K::ENCODING.width()) >= PROBES).then_some(loader)
     }
 
     /// Fills `out` with the words of the first strings, and prefetches those that follow.

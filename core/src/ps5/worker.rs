@@ -132,7 +132,9 @@ impl<'w, T> Worker<'w, T> {
                 context.remove_hints(job.range());
                 let items = context.items.write(job.range());
                 match ties.clone() {
-                    Some(ties) => ties.filter(|tie| !tie.1.is_in_rank()).for_each(|(tie, _)| store.recall(&mut items[tie])),
+                    Some(ties) => ties
+                        .filter(|tie| !tie.1.is_in_rank())
+                        .for_each(|(tie, _)| store.recall(&mut items[tie])),
                     None => store.recall(items),
                 }
                 known = ties.map_or(Known::Nothing, Known::Ties);

@@ -66,24 +66,9 @@ impl Table {
         Self { layout, bytes: values.concat(), values: Values(values, offsets), indices, bitmap }
     }
 
-    /// Sorts all rows, or the `given` ones, and checks the result.
     fn check(&self, given: Option<&[u64]>, order: Order, setup: &Setup) -> Hits {
-        let all: Vec<_> = (0..self.rows() as u64).collect();
-        let (input, mut places) = (given.unwrap_or(&all), vec![0; self.rows()]);
-        input.iter().enumerate().for_each(|(place, &row)| places[row as usize] = place);
-        let keys: Vec<_> = input.iter().map(|&row| self.key(row as usize)).collect();
-        let context = format!("{:?}, given {}, {order:?}, {setup:?}", self.layout, given.is_some());
-        Hits::during(|| {
-            let outcome = Outcome::of(keys.len(), |lcp, groups| {
-                let options = order.options(setup).nulls_first(order.nulls_first);
-                let sort = if given.is_some() { crate::argsort_rows } else { crate::argsort };
-                let mut rows = given.map_or(vec![u64::MAX; keys.len()], <[u64]>::to_vec);
-                let stats = sort(self, &mut rows, Some(lcp), options.group_starts(groups)).unwrap();
-                assert!(stats.workspace_bytes <= setup.memory_limit, "{context}");
-                rows.iter().map(|&row| places[row as usize]).collect()
-            });
-            outcome.verify(&keys, order, true, &context);
-        })
+        std::println!("{:?}", self.layout);
+        check_column(self, given, order, setup)
     }
 
     fn shuffled_rows(&self, rng: &mut Rng) -> Vec<u64> {
@@ -124,7 +109,32 @@ impl Column for Table {
     }
 }
 
-const PLAIN: Order =
+/// Sorts all rows, or the `given` ones, and checks the result.
+pub(super) fn check_column(
+    column: &impl Column,
+    given: Option<&[u64]>,
+    order: Order,
+    setup: &Setup,
+) -> Hits {
+    let all: Vec<_> = (0..column.rows() as u64).collect();
+    let (input, mut places) = (given.unwrap_or(&all), vec![0; column.rows()]);
+    input.iter().enumerate().for_each(|(place, &row)| places[row as usize] = place);
+    let keys: Vec<_> = input.iter().map(|&row| column.key(row as usize)).collect();
+    let context = format!("given {}, {order:?}, {setup:?}", given.is_some());
+    Hits::during(|| {
+        let outcome = Outcome::of(keys.len(), |lcp, groups| {
+            let options = order.options(setup).nulls_first(order.nulls_first);
+            let sort = if given.is_some() { crate::argsort_rows } else { crate::argsort };
+            let mut rows = given.map_or(vec![u64::MAX; keys.len()], <[u64]>::to_vec);
+            let stats = sort(column, &mut rows, Some(lcp), options.group_starts(groups)).unwrap();
+            assert!(stats.workspace_bytes <= setup.memory_limit, "{context}");
+            rows.iter().map(|&row| places[row as usize]).collect()
+        });
+        outcome.verify(&keys, order, true, &context);
+    })
+}
+
+pub(super) const PLAIN: Order =
     Order { descending: false, nulls_first: false, ignore_case: false, limit: usize::MAX };
 
 #[test]
@@ -257,10 +267,12 @@ fn slices_rows_and_ranked_items_carry_hints() {
     };
     let alphabets = [&b"ACGT"[..], b"0123456789", b"abcdefABCDEF_"];
     for (alphabet, way) in sampled(pairs(alphabets, 0..4), 2) {
-        let mut strings = patterns::over(alphabet, 0..10, rng, count);
+        // Few letters make many equal strings, whose ranks must then be sorted.
+        let lengths = if alphabet == b"ACGT" { 5..7 } else { 0..10 };
+        let mut strings = patterns::over(alphabet, lengths, rng, count);
         // Too few for the sample to see. A hint cannot tell these from the strings' ends.
-        for _ in 0..scaled(3, 0) {
-            strings[rng.usize(..count)] = [&strings[rng.usize(..count)][..], &[0]].concat();
+        for row in [11, 4001, 9003].into_iter().take(scaled(3, 0)) {
+            strings[row] = [&strings[rng.usize(..count)][..], &[0]].concat();
         }
         let order = Order { limit: usize::MAX, ..Order::random(rng, 0) };
         let setup = Setup::new(Algorithm::Auto, rng.usize(1..4), tuning);
@@ -269,6 +281,10 @@ fn slices_rows_and_ranked_items_carry_hints() {
             _ => Hits::during(|| check_raw_slices(&strings, order, way == 3, &setup)),
         };
         assert!(hits.of("hint sort") > 0, "way {way}: {hits:?}");
+        assert_eq!(hits.of("stable in place"), usize::from(way == 3));
+        if alphabet == b"ACGT" && !cfg!(miri) {
+            assert_eq!(hits.of("hints and ranks") > 0, way != 2, "way {way}: {hits:?}");
+        }
     }
 }
 

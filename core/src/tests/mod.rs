@@ -18,6 +18,7 @@ mod patterns;
 mod rust_items;
 mod shapes;
 mod suite;
+mod views;
 
 use core::ffi::c_char;
 use std::string::String;

@@ -22,27 +22,25 @@ fn each_path_is_taken_by_its_kind_of_input() {
         .into_iter()
         .flat_map(|own| [own.clone(), own])
         .collect();
-    let stairs = |count: usize| {
-        (0..count).map(|i| std::vec![b'a'; i * 37 % scaled(2000, 300)]).collect::<Vec<_>>()
-    };
-    let text = b"abc".repeat(scaled(1000, 100));
-    let suffixes =
-        (0..text.len()).step_by(scaled(1, 3)).map(|start| text[start..].to_vec()).collect();
-    let cases = [
+    let mut cases = std::vec![
         ("network", patterns::random(rng, 7), Tuning::DEFAULT),
         ("rank by one word", patterns::random(rng, 8), Tuning::DEFAULT),
         ("rank past a prefix", prefixed(patterns::random(rng, 8)), Tuning::DEFAULT),
-        (
-            "radix step",
-            patterns::over(b"0123456789abcdef", 5..6, rng, scaled(2000, 256)),
-            Tuning::DEFAULT,
-        ),
         ("prefix of a small group", pairs, Tuning { windowed: 0, ..TINY }),
         ("relative words in the cache", prefixed(patterns::random(rng, 60)), TINY),
-        ("relative words in a step", stairs(scaled(2000, 150)), Tuning { cached: 60, ..TINY }),
-        ("relative words in the cache", suffixes, Tuning::DEFAULT),
         ("trie", patterns::paths(rng, scaled(2000, 200)), Tuning { cached: 50, ..TINY }),
     ];
+    // These need more strings than Miri has time for.
+    if !cfg!(miri) {
+        let stairs = (0..2000).map(|i| std::vec![b'a'; i * 37 % 2000]).collect();
+        let text = b"abc".repeat(1000);
+        let suffixes = (0..text.len()).map(|start| text[start..].to_vec()).collect();
+        cases.extend([
+            ("radix step", patterns::over(&Vec::from_iter(1..=255), 5..6, rng, 2000), Tuning::DEFAULT),
+            ("relative words in a step", stairs, Tuning { cached: 60, ..TINY }),
+            ("relative words in the cache", suffixes, Tuning::DEFAULT),
+        ]);
+    }
     let missed =
         cases.into_iter().filter(|(path, strings, tuning)| hits(strings, *tuning).of(path) == 0);
     assert_eq!(missed.map(|case| case.0).collect::<Vec<_>>(), [""; 0]);
@@ -69,6 +67,16 @@ fn long_strings_get_windows_just_where_the_cpu_can_load_them() {
         });
         assert_eq!(hits.of("word from a window") > 0, kernels != Kernels::PORTABLE);
         assert_eq!(hits.of("AVX-512 window") > 0, kernels.masked_loads().is_some());
+    }
+}
+
+#[test]
+fn strings_of_two_words_load_both_in_one_visit_where_windows_would_be_slow() {
+    let case = Case::new("medium", &patterns::over(b"ab", 9..15, &mut random(), 70));
+    for kernels in Kernels::all() {
+        let setup = Setup { kernels, ..Setup::new(Algorithm::Auto, 1, TINY) };
+        let are_slow = kernels.shuffles().is_some() && kernels.masked_loads().is_none();
+        assert_eq!(Hits::during(|| _ = case.check(&setup)).of("two words") > 0, are_slow);
     }
 }
 

@@ -173,20 +173,20 @@ fn sort_many<C: Column + ?Sized>(
                 Ok(progress.check()?)
             })
         }
-                _ => {
+        _ => {
             let buffers = if approach.own_bytes() > 0 { column.buffer_count(Private) } else { 0 };
             let mut memory = AddressMapMemory::new_in(arena, buffers);
             with_sorter(&request, (method, rest), callback, &mut |sorter, progress| {
                 let ranks = check(order, sorter.executor(), progress)?;
                 let key_of_row = |row| column.key(row);
-let source = Rows::new(&key_of_row, memory.map(column), column.rows(), ranks, item_bits)?;
+                let source =
+                    Rows::new(&key_of_row, memory.map(column), column.rows(), ranks, item_bits)?;
                 let rows = (&mut *order, given, ranks);
                 let part = unsorted(column, rows, &mut wanted, how, sorter.executor(), progress)?;
                 let (rows, wanted) = (&mut order[part.clone()], wanted.part(part));
                 Ok(sort_packed(sorter, (column, source), rows, wanted, how, progress)?)
             })
         }
-,
     };
     stats.map(|stats| Stats { workspace_bytes, ..stats })
 }

@@ -11,7 +11,8 @@ pub(crate) struct Bitmap<'a> {
 
 impl Bitmap<'_> {
     pub(super) fn has_room_for(self, rows: usize) -> bool {
-        rows == 0 || self.offset.checked_add(rows).is_some_and(|end| end.div_ceil(8) <= self.bits.len())
+        rows == 0
+            || self.offset.checked_add(rows).is_some_and(|end| end.div_ceil(8) <= self.bits.len())
     }
 
     #[inline(always)]

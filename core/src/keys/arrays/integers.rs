@@ -11,15 +11,12 @@ pub(crate) struct Integers<'a> {
 impl Integers<'_> {
     /// Gives `put` the integer at each of `indices`. A negative one is in two's complement.
     #[inline(always)]
-    pub(crate) fn read<T>(
-        self,
-        indices: impl Indices,
-        out: &mut [T],
-        put: impl Fn(&mut T, u64),
-    ) {
+    pub(crate) fn read<T>(self, indices: impl Indices, out: &mut [T], put: impl Fn(&mut T, u64)) {
         macro_rules! each {
             ($type:ty) => {
-                indices.each(self.bytes.as_chunks().0, out, |out, bytes| put(out, <$type>::from_ne_bytes(bytes) as u64))
+                indices.each(self.bytes.as_chunks().0, out, |out, bytes| {
+                    put(out, <$type>::from_ne_bytes(bytes) as u64)
+                })
             };
         }
         match (self.width, self.signed) {

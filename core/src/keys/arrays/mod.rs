@@ -7,6 +7,6 @@ mod views;
 
 pub use array::{Array, Data};
 pub(crate) use bitmap::Bitmap;
-pub(crate) use integers::{Integers, Unaligned, as_place};
-pub use views::ViewBuffers;
+pub(crate) use integers::{Unaligned, as_place};
 pub(crate) use views::View;
+pub use views::ViewBuffers;

@@ -65,7 +65,8 @@ impl<'a> ViewBuffers<'a> {
     pub(crate) fn key(self, bytes: &'a [u8; 16]) -> Option<&'a [u8]> {
         let view = View::new(bytes);
         let buffer = self.get(view.if_long(view.index, 0) as usize);
-        let start = view.if_long(buffer.as_ptr().wrapping_add(view.offset as usize), bytes[4..].as_ptr());
+        let start =
+            view.if_long(buffer.as_ptr().wrapping_add(view.offset as usize), bytes[4..].as_ptr());
         // SAFETY: a short key lies in its view, and a long one has just been found to lie in its buffer.
         view.fits(buffer).then(|| unsafe { slice::from_raw_parts(start, view.len as usize) })
     }

@@ -102,7 +102,9 @@ impl<'w, 'c> AddressMapMemory<'w, 'c> {
             return AddressMap::single(column.buffer());
         }
         hit("map of buffers");
-        buffers.extend((0..count).map(|index| Mapped { bytes: column.buffer_at(index, Private), offset: 0 }));
+        buffers.extend(
+            (0..count).map(|index| Mapped { bytes: column.buffer_at(index, Private), offset: 0 }),
+        );
         // Batches often share their buffers. Of those that start together, the longest is kept.
         buffers.sort_unstable_by_key(|buffer| (buffer.bytes.as_ptr(), !buffer.bytes.len()));
         let mut kept = 1;

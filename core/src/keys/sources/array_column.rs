@@ -15,8 +15,12 @@ impl<'a> Array<'a> {
     pub(crate) fn string(&self, row: usize) -> Option<&'a [u8]> {
         match self.data {
             _ if !self.validity.get(row) => None,
-            Data::Strings { bytes, offsets } => Some(Offsets::new(bytes, Unaligned::slice(offsets)).get(row)),
-            Data::LargeStrings { bytes, offsets } => Some(Offsets::new(bytes, Unaligned::slice(offsets)).get(row)),
+            Data::Strings { bytes, offsets } => {
+                Some(Offsets::new(bytes, Unaligned::slice(offsets)).get(row))
+            }
+            Data::LargeStrings { bytes, offsets } => {
+                Some(Offsets::new(bytes, Unaligned::slice(offsets)).get(row))
+            }
             Data::Views { views, buffers } => buffers.key(&views[row]),
             Data::FixedSize { bytes, width } => Some(&bytes[row * width..][..width]),
             _ => self.string_in_dictionary(row),
@@ -44,7 +48,9 @@ impl<'a> Array<'a> {
             let indices = &mut batch[..BATCH.min(rows.end - first)];
             self.dictionary_indices(first, indices);
             // Null wraps round to 0. No early exit, so that the loop is vectorised.
-            if all_pass && indices.iter().fold(true, |all, index| all & (index.wrapping_add(1) <= len)) {
+            if all_pass
+                && indices.iter().fold(true, |all, index| all & (index.wrapping_add(1) <= len))
+            {
                 continue;
             }
             let check = |&index: &usize| match index < len {
@@ -70,12 +76,17 @@ impl Column for Array<'_> {
     #[inline(always)]
     fn check(&self, rows: Range<usize>) -> Result<(), Error> {
         match (self.data, self.children) {
-            (Data::Strings { bytes, offsets }, _) => Offsets::new(bytes, Unaligned::slice(offsets)).check(rows),
-            (Data::LargeStrings { bytes, offsets }, _) => Offsets::new(bytes, Unaligned::slice(offsets)).check(rows),
+            (Data::Strings { bytes, offsets }, _) => {
+                Offsets::new(bytes, Unaligned::slice(offsets)).check(rows)
+            }
+            (Data::LargeStrings { bytes, offsets }, _) => {
+                Offsets::new(bytes, Unaligned::slice(offsets)).check(rows)
+            }
             (Data::Views { views, buffers }, _) => {
                 for (batch, first) in views[rows.clone()].chunks(BATCH).zip(rows.step_by(BATCH)) {
                     // The view of a null may hold anything.
-                    let is_bad = |(view, row)| buffers.key(view).is_none() && self.validity.get(row);
+                    let is_bad =
+                        |(view, row)| buffers.key(view).is_none() && self.validity.get(row);
                     if !buffers.quickly_accept(batch) && batch.iter().zip(first..).any(is_bad) {
                         return Err(Error::ViewOutOfRange);
                     }
@@ -93,7 +104,9 @@ impl Column for Array<'_> {
         /// Looking at all buffers would make a call on a few rows take as long as the column is.
         const MOST: usize = 4;
         let last = (0..self.buffer_count(Private)).rev().take(MOST).chain([0]);
-        last.map(|index| self.buffer_at(index, Private)).max_by_key(|buffer| buffer.len()).unwrap_or_default()
+        last.map(|index| self.buffer_at(index, Private))
+            .max_by_key(|buffer| buffer.len())
+            .unwrap_or_default()
     }
 
     fn buffer_count(&self, _: Private) -> usize {
@@ -107,12 +120,12 @@ impl Column for Array<'_> {
         match strings.data {
             Data::Views { views, .. } if index == 0 => views.as_flattened(),
             Data::Views { buffers, .. } => buffers.get(index - 1),
-            Data::Strings { bytes, offsets } => {
-                bytes.get(from(Unaligned::slice(offsets).first().map(|&at| at.try_into().ok()))..).unwrap_or_default()
-            }
-            Data::LargeStrings { bytes, offsets } => {
-                bytes.get(from(Unaligned::slice(offsets).first().map(|&at| at.try_into().ok()))..).unwrap_or_default()
-            }
+            Data::Strings { bytes, offsets } => bytes
+                .get(from(Unaligned::slice(offsets).first().map(|&at| at.try_into().ok()))..)
+                .unwrap_or_default(),
+            Data::LargeStrings { bytes, offsets } => bytes
+                .get(from(Unaligned::slice(offsets).first().map(|&at| at.try_into().ok()))..)
+                .unwrap_or_default(),
             Data::FixedSize { bytes, .. } => bytes,
             _ => &[],
         }
@@ -123,12 +136,12 @@ impl Column for Array<'_> {
         let rows = first..first + edges.len() - 1;
         match self.data {
             _ if !self.validity.is_full(rows.clone()) => None,
-            Data::Strings { bytes, offsets } => {
-                Offsets::new(bytes, Unaligned::slice(offsets)).edges(first, edges).then_some(Layout::Edges(bytes))
-            }
-            Data::LargeStrings { bytes, offsets } => {
-                Offsets::new(bytes, Unaligned::slice(offsets)).edges(first, edges).then_some(Layout::Edges(bytes))
-            }
+            Data::Strings { bytes, offsets } => Offsets::new(bytes, Unaligned::slice(offsets))
+                .edges(first, edges)
+                .then_some(Layout::Edges(bytes)),
+            Data::LargeStrings { bytes, offsets } => Offsets::new(bytes, Unaligned::slice(offsets))
+                .edges(first, edges)
+                .then_some(Layout::Edges(bytes)),
             Data::Views { views, buffers } => Some(Layout::Views(&views[rows], buffers)),
             Data::FixedSize { bytes, width } => {
                 edges.iter_mut().zip(first..).for_each(|(edge, row)| *edge = row * width);
@@ -140,7 +153,8 @@ impl Column for Array<'_> {
 
     fn validity_bitmap(&self) -> Option<(&[u8], usize)> {
         // A null value makes nulls that the rows' own bitmap does not show.
-        let may_have_nulls = |values: &Self| !values.validity.bits.is_empty() || values.indices().is_some();
+        let may_have_nulls =
+            |values: &Self| !values.validity.bits.is_empty() || values.indices().is_some();
         let shows_all = !self.validity.bits.is_empty() && !self.children.iter().any(may_have_nulls);
         shows_all.then_some((self.validity.bits, self.validity.offset))
     }

@@ -25,8 +25,6 @@ impl CPointer {
         // SAFETY: this type is a transparent wrapper.
         unsafe { core::slice::from_raw_parts_mut(pointers.as_mut_ptr().cast(), pointers.len()) }
     }
-
-
 }
 
 /// A pointer is valid if it is not null.

@@ -110,7 +110,10 @@ impl<'a, O> Offsets<'a, O> {
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, row: usize) -> &'a [u8] where O: Copy + TryInto<usize> {
+    pub(super) fn get(&self, row: usize) -> &'a [u8]
+    where
+        O: Copy + TryInto<usize>,
+    {
         &self.bytes[widen(self.offsets[row])..widen(self.offsets[row + 1])]
     }
 }

@@ -36,20 +36,27 @@ impl Rows<'_> {
         let mut stretch = Stretch { first: 0, end: 0 };
         for start in (0..order.len()).step_by(PACKED) {
             let end = order.len().min(start + PACKED);
-            let ((before, own), edges) = (order[..end].split_at_mut(start), &mut edges[..=end - start]);
+            let ((before, own), edges) =
+                (order[..end].split_at_mut(start), &mut edges[..=end - start]);
             let row = own[0];
             // No early exit, so that the loop is vectorised.
             let follow = self.ranks.by_row
                 && own.iter().zip(0..).fold(true, |all, (&own, i)| all & (own == row + i));
-                        let first_row = row as usize;
-            let layout = (follow && first_row + own.len() <= self.ranks.places).then(|| column.layout(first_row, edges, Private));
+            let first_row = row as usize;
+            let layout = (follow && first_row + own.len() <= self.ranks.places)
+                .then(|| column.layout(first_row, edges, Private));
             let packed = match layout.flatten() {
-                Some(Layout::Edges(buffer)) => self.pack_edges(own, first_row, buffer, edges).map(Some),
-                Some(Layout::Views(views, buffers)) => self.pack_views(own, first_row, views, buffers).then_some(None),
+                Some(Layout::Edges(buffer)) => {
+                    self.pack_edges(own, first_row, buffer, edges).map(Some)
+                }
+                Some(Layout::Views(views, buffers)) => {
+                    self.pack_views(own, first_row, views, buffers).then_some(None)
+                }
                 None => None,
             };
-            let span = packed.unwrap_or_else(|| self.pack_each(column, own, first + start, &mut any_null));
-let [from, to] = span.unwrap_or([usize::MAX; 2]);
+            let span =
+                packed.unwrap_or_else(|| self.pack_each(column, own, first + start, &mut any_null));
+            let [from, to] = span.unwrap_or([usize::MAX; 2]);
             if from != stretch.end || span.is_none() {
                 self.mark_unpadded(before, &stretch);
                 stretch.first = if span.is_some() { start } else { end };
@@ -66,7 +73,8 @@ let [from, to] = span.unwrap_or([usize::MAX; 2]);
         &self,
         order: &mut [u64],
         first: usize,
-        buffer: &[u8], edges: &[usize],
+        buffer: &[u8],
+        edges: &[usize],
     ) -> Option<[usize; 2]> {
         // An edge out of order, or beyond any buffer, sets the top bit here.
         let signs = edges
@@ -75,7 +83,7 @@ let [from, to] = span.unwrap_or([usize::MAX; 2]);
         let keys = buffer.get(edges[0]..edges[order.len()])?;
         let mapped = self.map.buffer_for(keys);
         if signs.cast_signed() < 0 || !mapped.holds(keys) {
- return None;
+            return None;
         }
         let start = mapped.offset_of(keys);
         let (mut rank, step) = self.ranks_from(first);
@@ -88,29 +96,47 @@ let [from, to] = span.unwrap_or([usize::MAX; 2]);
         Some([start, start + keys.len()])
     }
 
-        /// Packs the rows from `first` on, if their views and their long keys each lie in one buffer of the map.
+    /// Packs the rows from `first` on, if their views and their long keys each lie in one buffer of the map.
     #[inline(always)]
-    fn pack_views(&self, order: &mut [u64], first: usize, views: &[[u8; 16]], buffers: ViewBuffers) -> bool {
+    fn pack_views(
+        &self,
+        order: &mut [u64],
+        first: usize,
+        views: &[[u8; 16]],
+        buffers: ViewBuffers,
+    ) -> bool {
         let first_long = View::first_long(views).unwrap_or(View { len: 0, index: 0, offset: 0 });
         let (mut end, mut gaps, mut strays) = (first_long.offset, false, false);
-        let buffer = if first_long.is_long() { buffers.get(first_long.index as usize) } else { views.as_flattened() };
+        let buffer = if first_long.is_long() {
+            buffers.get(first_long.index as usize)
+        } else {
+            views.as_flattened()
+        };
         for view in views.iter().map(View::new) {
             strays |= !view.fits(buffer) | view.is_long() & (view.index != first_long.index);
             gaps |= view.is_long() & (view.offset != end);
             end += view.if_long(view.len, 0);
         }
-        let offset_of = |bytes| Some(self.map.buffer_for(bytes)).filter(|own| own.holds(bytes)).map(|own| own.offset_of(bytes) as i64);
-        let (false, Some(short), Some(long)) = (strays, offset_of(views.as_flattened()), offset_of(buffer)) else {
+        let offset_of = |bytes| {
+            Some(self.map.buffer_for(bytes))
+                .filter(|own| own.holds(bytes))
+                .map(|own| own.offset_of(bytes) as i64)
+        };
+        let (false, Some(short), Some(long)) =
+            (strays, offset_of(views.as_flattened()), offset_of(buffer))
+        else {
             return false;
         };
         hit("views");
         // A short key is followed by the next views, and a long one by the next long keys.
         let ends = if gaps { [0; 2] } else { [short + 16 * views.len() as i64, long + end] };
-        let ((mut rank, step), unpadded) = (self.ranks_from(first), self.length.with(self.unpadded));
+        let ((mut rank, step), unpadded) =
+            (self.ranks_from(first), self.length.with(self.unpadded));
         for ((item, view), i) in order.iter_mut().zip(views.iter().map(View::new)).zip(0..) {
             let offset = view.if_long(long + view.offset, short + 16 * i + 4);
             let is_padded = offset + view.len + REACH as i64 <= view.if_long(ends[1], ends[0]);
-            let length = self.with_length(view.len as usize) | select_unpredictable(is_padded, 0, unpadded);
+            let length =
+                self.with_length(view.len as usize) | select_unpredictable(is_padded, 0, unpadded);
             *item = (rank | length | offset as u64).to_be();
             rank = rank.wrapping_add(step);
         }
@@ -121,7 +147,10 @@ let [from, to] = span.unwrap_or([usize::MAX; 2]);
     #[inline(always)]
     fn ranks_from(&self, row: usize) -> (u64, u64) {
         let step = self.rank.with(1);
-        (self.rank.with(self.ranks.place(row)), if self.ranks.descending { step.wrapping_neg() } else { step })
+        (
+            self.rank.with(self.ranks.place(row)),
+            if self.ranks.descending { step.wrapping_neg() } else { step },
+        )
     }
 
     /// Packs up to [`PACKED`] rows one by one, from place `first` on. If the keys lie one after another, it
@@ -142,10 +171,12 @@ let [from, to] = span.unwrap_or([usize::MAX; 2]);
         *any_null |= keys.contains(&None);
 
         // Two buffers are kept at hand, because views go back and forth between short keys and long ones.
-        let (mut older, mut newer, mut end, mut gaps) = (Mapped::default(), Mapped::default(), 0, 0);
+        let (mut older, mut newer, mut end, mut gaps) =
+            (Mapped::default(), Mapped::default(), 0, 0);
         for ((item, key), place) in order.iter_mut().zip(&*keys).zip(first..) {
             let (row, key) = (*item as usize, key.unwrap_or_default());
-            let (mut buffer, mut len) = (select_unpredictable(older.holds(key), older, newer), key.len());
+            let (mut buffer, mut len) =
+                (select_unpredictable(older.holds(key), older, newer), key.len());
             if !buffer.holds(key) & (len > 0) {
                 buffer = self.map.buffer_for(key);
                 (older, newer) = (newer, buffer);
@@ -182,7 +213,7 @@ let [from, to] = span.unwrap_or([usize::MAX; 2]);
         }
     }
 
-#[inline(always)]
+    #[inline(always)]
     fn with_length(&self, len: usize) -> u64 {
         self.length.with(if len < self.unpadded { len } else { self.length.mask as usize })
     }
@@ -248,7 +279,9 @@ mod tests {
 
             let (ranks, key_of_row) =
                 (Ranks { by_row: true, places: count, descending: false }, |row| column.key(row));
-            let rows = Rows::new(&key_of_row, AddressMap::single(column.buffer()), count, ranks, 64).unwrap();
+            let rows =
+                Rows::new(&key_of_row, AddressMap::single(column.buffer()), count, ranks, 64)
+                    .unwrap();
             let mut items: Vec<_> = (0..count as u64).collect();
             rows.pack(&column, &mut items, 0);
             for (row, item) in items.iter().enumerate() {

@@ -82,20 +82,12 @@ impl<'a> Rows<'a> {
         let mut take = |most: usize| BitField::take(&mut free, bits(most.saturating_sub(1)));
         let rank = take(ranks.places).ok_or(Error::Count)?;
         let row = take(if ranks.by_row { 0 } else { rows }).ok_or(Error::Count)?;
-        let (location_bits, map) = (free, if bits(map.end) < free { map } else { AddressMap::single(&[]) });
+        let (location_bits, map) =
+            (free, if bits(map.end) < free { map } else { AddressMap::single(&[]) });
         let length_bits = if map.end == 0 { 0 } else { (free - bits(map.end)).min(31) };
         let length = BitField::take(&mut free, length_bits).ok_or(Error::Count)?;
-        let (offset_mask, unpadded) =
-            ((1 << bits(map.end)) - 1, length.mask.div_ceil(2) as usize);
-        Ok(Self {
-            key_of_row, map, ranks,
-            rank,
-            row,
-            length,
-            offset_mask,
-            unpadded,
-            location_bits,
-        })
+        let (offset_mask, unpadded) = ((1 << bits(map.end)) - 1, length.mask.div_ceil(2) as usize);
+        Ok(Self { key_of_row, map, ranks, rank, row, length, offset_mask, unpadded, location_bits })
     }
 
     /// A store for hints, if the rank and the row leave room.
@@ -103,8 +95,10 @@ impl<'a> Rows<'a> {
     /// # Safety
     /// `recall` calls this source's own method of that name.
     pub(crate) unsafe fn hint_store<'r>(&self, recall: Recall<'r>) -> Option<InLocation<'r>> {
-        (self.location_bits >= u32::BITS)
-            .then(|| InLocation { recall, ask: self.length.with(self.length.mask as usize).to_be() })
+        (self.location_bits >= u32::BITS).then(|| InLocation {
+            recall,
+            ask: self.length.with(self.length.mask as usize).to_be(),
+        })
     }
 
     /// Turns items into rows.

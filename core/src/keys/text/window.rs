@@ -14,18 +14,24 @@ pub(crate) trait LoadWindow: Copy {
     /// strings, as they seldom share a page. But each burst holds up the loads.
     const BURST: usize = 1;
 
+    /// The most bytes that it reads.
+    const REACH: usize = REACH;
+
     fn window<'a, T: Text<'a>>(self, text: T) -> Window;
 }
 
-/// This CPU's way to whole windows.
+/// A choice among those ways.
 #[derive(Clone, Copy)]
 pub(crate) enum WindowLoader {
     Masked(MaskedLoads),
     /// This is slow for strings of fewer than [`HALF`] bytes.
     Shuffled(Shuffles),
+    /// For strings that are too short for that. It gives only half a window.
+    TwoWords,
 }
 
 impl WindowLoader {
+    /// This CPU's way to whole windows.
     #[inline]
     pub(crate) fn best(kernels: Kernels) -> Option<Self> {
         kernels.masked_loads().map(Self::Masked).or(kernels.shuffles().map(Self::Shuffled))
@@ -132,6 +138,8 @@ impl LoadWindow for Shuffles {
 pub(crate) struct TwoWords;
 
 impl LoadWindow for TwoWords {
+    const REACH: usize = 2 * WORD;
+
     #[inline(always)]
     fn window<'a, T: Text<'a>>(self, text: T) -> Window {
         if T::ENCODING == Encoding::Counted {

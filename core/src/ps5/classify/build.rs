@@ -12,7 +12,8 @@ use super::tree::{Descent, Forest, SplitterTree};
 use super::trie::{NODE, Trie};
 use crate::arch::Kernels;
 use crate::keys::{
-    Encoding, Keys, Set, WINDOW, WORD, common_prefix_of_all, load_words, relative_word,
+    Encoding, Keys, Set, WINDOW, WORD, WindowLoader, common_prefix_of_all, load_words,
+    relative_word,
 };
 use crate::parallel::{Progress, Stopped};
 use crate::platform::{Arena, FixedVec};
@@ -158,7 +159,9 @@ impl<'w> TreeMemory<'w> {
             windows: None,
         };
         if self.nodes.len() > 1 {
-            root.windows = set.window_loader(shape.kernels);
+            root.windows = set
+                .window_loader(shape.kernels)
+                .filter(|loader| !matches!(loader, WindowLoader::TwoWords));
             return Ok(Classifier::Trie(Trie { root, nodes: &self.nodes }));
         }
         if shape.jump && !shape.relative {

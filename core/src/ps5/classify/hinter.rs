@@ -116,7 +116,8 @@ impl<'w> HinterMemory<'w> {
             encoder: self.encoder.encoder(&survey.alphabet, kernels),
             shifts: &self.shifts,
             offset: survey.offset,
-            encoding: survey.encoding, kernels,
+            encoding: survey.encoding,
+            kernels,
             needs_second_word: choice == 1,
         })
     }
@@ -147,8 +148,9 @@ impl Hinter<'_> {
         let is_counted = self.encoding == Encoding::Counted;
         let with_nuls = if is_counted {
             self.kernels.vectorised(
-#[inline(always)]
-|| drop_counts(&mut words[..len], self.needs_second_word.then_some(windows)))
+                #[inline(always)]
+                || drop_counts(&mut words[..len], self.needs_second_word.then_some(windows)),
+            )
         } else {
             0
         };
@@ -171,7 +173,7 @@ impl Hinter<'_> {
 /// that has a NUL byte there.
 #[inline(always)]
 fn drop_counts(words: &mut [u64], mut windows: Option<&mut [Window; BATCH]>) -> u64 {
-        const EACH: u64 = u64::MAX / 255;
+    const EACH: u64 = u64::MAX / 255;
     // Not zero just if one of the string's own bytes is. Those after them are filled with ones first.
     let nuls = |word: u64| {
         let filled = word | u64::MAX >> (8 * (word as u32 & 0xff).min(7));

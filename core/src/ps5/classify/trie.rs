@@ -38,7 +38,7 @@ impl Trie<'_> {
                     Some(WindowLoader::Shuffled(loader)) => {
                         self.classify_below(own, Some(loader), batch)
                     }
-                    None => self.classify_below(own, None::<MaskedLoads>, batch),
+                    _ => self.classify_below(own, None::<MaskedLoads>, batch),
                 }
         }
     }
