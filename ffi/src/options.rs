@@ -18,8 +18,8 @@ use crate::status::{
 /// A flag: leave the CPU's optional vector instructions unused.
 pub const PSS_PORTABLE: c_uint = 1 << 0;
 
-/// A flag: equal keys keep their order. An argsort always does this. The other sorts need a copy
-/// of each item and eight bytes more; without that memory they are many times slower.
+/// A flag: equal keys keep their order. An argsort always does this. A sort of C strings needs a
+/// copy of each pointer and eight bytes more; without that memory it is many times slower.
 pub const PSS_STABLE: c_uint = 1 << 1;
 /// A flag: the largest key comes first. That changes neither stability nor where nulls go.
 pub const PSS_DESCENDING: c_uint = 1 << 2;

@@ -87,7 +87,8 @@ impl<'a> Options<'a> {
 
     /// Whether equal items keep their order. An argsort always is stable.
     ///
-    /// It takes a copy of each item and eight bytes more. Without that memory, the sort merges
+    /// But for [`sort_raw_slices`](crate::sort_raw_slices), it takes a copy of each item and eight bytes more.
+    /// Without that memory, the sort merges
     /// in place on one thread, which is many times slower.
     pub const fn stable(mut self, stable: bool) -> Self {
         self.stable = stable;

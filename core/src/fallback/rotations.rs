@@ -8,13 +8,16 @@ use core::cmp::Ordering;
 use core::mem::MaybeUninit;
 
 use crate::compare;
-use crate::keys::{Keys, REACH, SetMut};
+use crate::keys::{Keys, REACH, SetMut, common_prefix_of_all};
 use crate::parallel::{PIECE, Progress, Stopped, pieces};
 use crate::platform::{FixedVec, hit};
 use crate::small_sort::permute;
 
 /// The most items that are merged side by side. More spare rotations, and take more stack.
-const MOST_SIDE_BY_SIDE: usize = 128;
+const MOST_SIDE_BY_SIDE: usize = 256;
+
+/// The longest prefix that such a merge skips. It bounds the work between two polls.
+const MOST_SKIPPED: usize = 1 << 16;
 
 /// The start of one run, the start of the next, and the end of that.
 pub(crate) type Edges = [usize; 3];
@@ -93,15 +96,34 @@ impl<'a, 'p> RunMerger<'a, 'p> {
         Ok(Some([[cut, right, end], [start, left, cut]]))
     }
 
-    /// The usual merge, without a branch. The items move only once their places are known.
+    /// The usual merge, by words and without a branch. The items move only once their places are known.
     fn side_by_side<K: Keys>(&mut self, mut set: SetMut<K>, middle: usize) -> Result<(), Stopped> {
         set.as_set().iter().for_each(|string| string.prefetch(0, REACH));
         if !self.passes(&set, middle, middle - 1)? {
             return Ok(());
         }
         let (len, mut places, mut left, mut right) = (set.len(), [0; MOST_SIDE_BY_SIDE], 0, middle);
+        // Each run is sorted, so all strings share what the ends of both do. Their words start after that.
+        let ends = [middle - 1, middle, len - 1].into_iter().map(|i| set.get(i));
+        let (shared, words) = (
+            common_prefix_of_all(set.get(0), ends, MOST_SKIPPED),
+            &mut [0; MOST_SIDE_BY_SIDE][..len],
+        );
+        // SAFETY: a string that lies between two others has the bytes that those share.
+        unsafe { set.as_set().skip(shared) }.words(words);
+        if self.before == Ordering::Greater {
+            words.iter_mut().for_each(|word| *word = !*word);
+        }
+        self.comparisons += len;
+        self.progress.visited(len)?;
         while left < middle && right < len {
-            let (passes, place) = (self.passes(&set, right, left)?, (left + right - middle) as u8);
+            let passes = match words[right] == words[left] {
+                true => {
+                    compare::keys([set.get(right), set.get(left)], self.progress)? == self.before
+                }
+                false => words[right] < words[left],
+            };
+            let place = (left + right - middle) as u8;
             // The one that waits gets a later place in a later turn.
             (places[left], places[right]) = (place, place);
             (left, right) = (left + usize::from(!passes), right + usize::from(passes));

@@ -41,8 +41,8 @@ pub(crate) use set::{Set, SetMut};
 pub(crate) use source::{DirectSource, Source};
 pub(crate) use sources::{
     AddressMap, AddressMapMemory, CPointer, CStrings, InRecord, InSize, InsideRanked, KeyOfRow,
-    Private, Ranked, RankedKey, RankedSlices, Ranks, RawKey, RawSlices, Record, Records, Rows,
-    Slices, WithRanks,
+    Layout, Private, Ranked, RankedKey, RankedSlices, Ranks, RawKey, RawSlices, Record, Records,
+    Rows, Slices, WithRanks,
 };
 pub use sources::{Column, Offsets, RawSlice};
 pub(crate) use suffix::Suffix;

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::partition::{BATCH, partition, set_bits};
 use crate::compare;
-use crate::keys::{Column, Encoding, Keys, Order, Set, SetMut, word_at};
+use crate::keys::{Column, Encoding, Keys, Layout, Order, Private, Set, SetMut, word_at};
 use crate::parallel::{Executor, Progress, Stopped, stripe};
 use crate::platform::hit;
 
@@ -103,7 +103,17 @@ pub(crate) fn first_rows<C: Column + ?Sized>(
     let (threshold, word) = (key(row), how.word(key(row)));
     let passed = partition(rows, executor, progress, |rows, len, progress| {
         let words = &mut [0; BATCH][..len];
-        words.iter_mut().zip(rows).for_each(|(word, &row)| *word = how.word(key(row)));
+        let edges = &mut [0; BATCH + 1][..=len];
+        // No early exit, so that the loop is vectorised.
+        let follow =
+            rows[..len].iter().zip(rows[0]..).fold(true, |all, (&own, next)| all & (own == next));
+        match follow.then(|| column.layout(rows[0] as usize, edges, Private)).flatten() {
+            Some(Layout::Edges(bytes)) if edges[len] <= bytes.len() => {
+                let keys = edges.windows(2).map(|edges| bytes.get(edges[0]..edges[1]));
+                words.iter_mut().zip(keys).for_each(|(word, key)| *word = how.word(key));
+            }
+            _ => words.iter_mut().zip(rows).for_each(|(word, &row)| *word = how.word(key(row))),
+        }
         let passes = |i: usize| {
             Ok(how.compare(key(rows[i]), threshold, progress)?.then(rows[i].cmp(&row)).is_le())
         };
@@ -136,7 +146,7 @@ fn threshold(
     most: usize,
     mut is_before: impl FnMut(usize, usize) -> Result<bool, Stopped>,
 ) -> Result<Option<usize>, Stopped> {
-    let samples = SAMPLE.min(len / 16);
+    let samples = SAMPLE.min(len / 16).min(len / 64 + 64);
     let share = |items: usize| (items as u128 * samples as u128 / len.max(1) as u128) as usize;
     let rank = share(wanted) + 3 * share(wanted).isqrt() + 3;
     if rank >= share(most) {

@@ -38,7 +38,7 @@ pub(super) fn sort<K: Keys>(
 ) -> Result<(), Stopped> {
     hit("network");
     let (len, is_binary) = (set.len(), set.keys().order(set.position()) == Order::Binary);
-    if K::MANY_FIELDS || !is_binary || progress.is_cancellable() || lcp.is_wanted() {
+    if !is_binary || progress.is_cancellable() || lcp.is_wanted() {
         sort_any(set, lcp, progress)?;
     } else {
         sort_binary(set)?;
@@ -49,7 +49,14 @@ pub(super) fn sort<K: Keys>(
 /// A function of its own keeps the usual case in registers.
 #[inline(never)]
 fn sort_binary<K: Keys>(mut set: SetMut<K>) -> Result<(), Stopped> {
-    sort_by(&mut set, |[a, b]| Ok(a.compare_binary(b)))
+    sort_by(&mut set, |[a, b]| {
+        let order = a.compare_binary(b);
+        // The only later field is the rank, which is binary and never ties.
+        Ok(match (K::MANY_FIELDS && order.is_eq()).then(|| a.next_field().zip(b.next_field())) {
+            Some(Some((a, b))) => a.compare_binary(b),
+            _ => order,
+        })
+    })
 }
 
 #[inline(never)]

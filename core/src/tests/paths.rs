@@ -36,7 +36,11 @@ fn each_path_is_taken_by_its_kind_of_input() {
         let text = b"abc".repeat(1000);
         let suffixes = (0..text.len()).map(|start| text[start..].to_vec()).collect();
         cases.extend([
-            ("radix step", patterns::over(&Vec::from_iter(1..=255), 5..6, rng, 2000), Tuning::DEFAULT),
+            (
+                "radix step",
+                patterns::over(&Vec::from_iter(1..=255), 5..6, rng, 2000),
+                Tuning::DEFAULT,
+            ),
             ("relative words in a step", stairs, Tuning { cached: 60, ..TINY }),
             ("relative words in the cache", suffixes, Tuning::DEFAULT),
         ]);

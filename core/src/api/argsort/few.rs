@@ -34,7 +34,7 @@ impl Source for ByRank<'_> {
 }
 
 /// Sorts up to [`MOST`] rows, with no output but their order.
-#[inline]
+#[inline(always)]
 pub(super) fn sort<C: Column + ?Sized>(
     column: &C,
     order: &mut [u64],

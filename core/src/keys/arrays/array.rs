@@ -84,7 +84,7 @@ impl<'a> Array<'a> {
     /// # Errors
     /// [`Error::Length`] if a buffer is too short for the rows, and [`Error::KeyType`] for a width that its
     /// type does not have.
-    #[inline]
+    #[inline(always)]
     pub fn new(rows: usize, data: Data<'a>) -> Result<Self, Error> {
         let each = |bytes: &[u8], width: usize, widths: &[usize]| match widths.contains(&width) {
             true => Ok(rows.checked_mul(width).is_some_and(|size| size <= bytes.len())),

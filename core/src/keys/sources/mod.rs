@@ -15,8 +15,8 @@ mod upper_half;
 
 pub(crate) use address_map::{AddressMap, AddressMapMemory};
 pub(crate) use c_strings::{CPointer, CStrings};
-pub(crate) use column::Private;
 pub use column::{Column, Offsets};
+pub(crate) use column::{Layout, Private};
 pub(crate) use ranked::{InsideRanked, Ranked, WithRanks};
 pub(crate) use ranked_slices::{RankedKey, RankedSlices};
 pub(crate) use ranks::{KeyOfRow, Ranks};
