@@ -108,8 +108,9 @@ pub(crate) fn first_rows<C: Column + ?Sized>(
         let follow =
             rows[..len].iter().zip(rows[0]..).fold(true, |all, (&own, next)| all & (own == next));
         match follow.then(|| column.layout(rows[0] as usize, edges, Private)).flatten() {
-            Some(Layout::Edges(bytes)) if edges[len] <= bytes.len() => {
-                let keys = edges.windows(2).map(|edges| bytes.get(edges[0]..edges[1]));
+            Some(Layout::Edges(bytes)) => {
+                let in_buffer = edges.windows(2).map(|edges| bytes.get(edges[0]..edges[1]));
+                let keys = in_buffer.zip(rows).map(|(own, &row)| own.or_else(|| key(row)));
                 words.iter_mut().zip(keys).for_each(|(word, key)| *word = how.word(key));
             }
             _ => words.iter_mut().zip(rows).for_each(|(word, &row)| *word = how.word(key(row))),
