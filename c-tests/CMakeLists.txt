@@ -1,5 +1,5 @@
 # The tests that need nothing but the library. `cargo test` runs these too, and the rest.
-foreach(name sort options slices columns merge bounds cancel pool small_stack
+foreach(name sort options slices columns batches merge bounds cancel pool small_stack
              memory no_memory no_threads signals processes cpus soak)
   add_executable(test_${name} ${name}.c)
   target_link_libraries(test_${name} PRIVATE pss::pss ${pss_system_libraries})

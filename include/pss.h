@@ -36,6 +36,7 @@
 /* Arrow's own header, which may come before or after this one, defines these. */
 struct ArrowSchema;
 struct ArrowArray;
+struct ArrowArrayStream;
 
 /**
  * Sample sort in place, which adapts each step to its sample. The default.
@@ -78,13 +79,19 @@ struct ArrowArray;
 #define PSS_ALGORITHM_TRIE 7
 
 /**
+ * A flag for a collation: several threads may call its function at once. Otherwise only the calling
+ * thread does.
+ */
+#define PSS_COLLATION_THREAD_SAFE (1 << 0)
+
+/**
  * A flag: leave the CPU's optional vector instructions unused.
  */
 #define PSS_PORTABLE (1 << 0)
 
 /**
- * A flag: equal keys keep their order. An argsort always does this. The other sorts need a copy
- * of each item and eight bytes more; without that memory they are many times slower.
+ * A flag: equal keys keep their order. An argsort always does this. A sort of C strings needs a
+ * copy of each pointer and eight bytes more; without that memory it is many times slower.
  */
 #define PSS_STABLE (1 << 1)
 
@@ -108,6 +115,12 @@ struct ArrowArray;
  * with equal keys keep the order that they were given in. Outputs have `row_count` elements.
  */
 #define PSS_GIVEN_ROWS (1 << 5)
+
+/**
+ * A flag for a `pss_sort_key`: a dictionary is ordered by its indices, as an ordered categorical or an enum is, and
+ * not by its values. An index must then mean the same in all batches.
+ */
+#define PSS_BY_INDEX (1 << 6)
 
 /**
  * Success.
@@ -210,7 +223,7 @@ struct ArrowArray;
 #define PSS_ERROR_ROW_OUT_OF_RANGE 19
 
 /**
- * The Arrow type is not one of strings or binary, nor a dictionary of such.
+ * The Arrow type is not one that this function can sort.
  */
 #define PSS_ERROR_ARROW_TYPE 20
 
@@ -240,9 +253,44 @@ struct ArrowArray;
 #define PSS_ERROR_NOT_HUNGRY 25
 
 /**
- * There is not enough memory for the stream.
+ * There is not enough memory for a stream, a collation's keys or a list of batches.
  */
 #define PSS_ERROR_NO_MEMORY 26
+
+/**
+ * A key has an extension type whose order is not known to be that of its storage.
+ */
+#define PSS_ERROR_ARROW_EXTENSION 27
+
+/**
+ * A key names a column that the schema lacks.
+ */
+#define PSS_ERROR_NO_SUCH_COLUMN 28
+
+/**
+ * A batch does not fit the schema, or has a child that is too short.
+ */
+#define PSS_ERROR_BATCH_MISMATCH 29
+
+/**
+ * The ends of the column's runs do not ascend to its last row.
+ */
+#define PSS_ERROR_RUN_ENDS 30
+
+/**
+ * The collation has no function, or its function failed.
+ */
+#define PSS_ERROR_COLLATION 31
+
+/**
+ * The buffer is too small for the keys of even one row.
+ */
+#define PSS_ERROR_BUFFER_TOO_SMALL 32
+
+/**
+ * The Arrow stream failed. Its get_last_error may say why.
+ */
+#define PSS_ERROR_ARROW_STREAM 33
 
 /**
  * From `pss_stream_hungry`: there are results to drain.
@@ -293,6 +341,12 @@ struct ArrowArray;
  * For `pss_workspace_size`: `pss_stream_create`. The count is that of the runs.
  */
 #define PSS_OPERATION_STREAM 4
+
+/**
+ * For `pss_workspace_size`: `pss_argsort_batches` and `pss_encode_keys`. The count is that of the rows to sort, and
+ * the options must give `batch_count` and `key_count`.
+ */
+#define PSS_OPERATION_ARGSORT_BATCHES 5
 
 /**
  * A merge of runs that are too large for memory. The host does the I/O: it feeds a block of a run
@@ -373,6 +427,37 @@ typedef struct pss_origin {
 } pss_origin;
 
 /**
+ * An order of strings, such as a locale's. Strings whose sort keys are equal tie.
+ *
+ * The keys count toward the memory limit, each with two words more than its bytes. If they do not fit,
+ * the call returns `PSS_ERROR_NO_MEMORY`.
+ */
+typedef struct pss_collation {
+    /**
+     * Writes to `key` some bytes that order as the string should, as `strxfrm` and `ucol_getSortKey`
+     * do, and returns how many those are. A negative result ends the call with `PSS_ERROR_COLLATION`.
+     * The string has `size` bytes, and no NUL after them unless it was given as a C string.
+     *
+     * It is called once for each string, or for each value of a dictionary that has no more values than
+     * there are rows to sort. If the result is not less than `capacity`, what was written does not count,
+     * and it is called again with more room.
+     */
+    ptrdiff_t (*sort_key)(void *context,
+                          const char *string,
+                          size_t size,
+                          uint8_t *key,
+                          size_t capacity);
+    /**
+     * Passed to `sort_key`.
+     */
+    void *context;
+    /**
+     * 0 or `PSS_COLLATION_THREAD_SAFE`.
+     */
+    size_t flags;
+} pss_collation;
+
+/**
  * How to sort. Initialise it with `PSS_OPTIONS_INIT`; zero is the default of every field.
  */
 typedef struct pss_options {
@@ -414,7 +499,8 @@ typedef struct pss_options {
     size_t workspace_size;
     /**
      * If not NULL, allocates the workspace. It may return NULL: the call then asks for less, and
-     * in the end does without. A call holds one block at most. Runs on the calling thread only.
+     * in the end does without. A call holds one block at most, and more only for a
+     * collation's keys. Runs on the calling thread only.
      */
     void *(*allocate)(void *context, size_t size);
     /**
@@ -466,7 +552,43 @@ typedef struct pss_options {
      * If not NULL, an output of `pss_merge` with an element for each result: where it came from.
      */
     struct pss_origin *origins;
+    /**
+     * If not NULL, the order for `pss_sort_with` and `pss_sort_slices`, which are then stable, and refuse `lcp` and
+     * `PSS_IGNORE_ASCII_CASE`.
+     */
+    const struct pss_collation *collation;
+    /**
+     * If not NULL, the calls that take a `pss_sort_key` set this to the index of the key that their failure
+     * concerns, and else to -1.
+     */
+    ptrdiff_t *failed_key;
+    /**
+     * For `PSS_OPERATION_ARGSORT_BATCHES`: the number of batches.
+     */
+    size_t batch_count;
+    /**
+     * For the same: the number of keys, and of all fields in those that are structs.
+     */
+    size_t key_count;
 } pss_options;
+
+/**
+ * One key of a table's order. For a struct, what it says holds for each field too.
+ */
+typedef struct pss_sort_key {
+    /**
+     * A child of the batches; 0 if they are plain arrays.
+     */
+    size_t column;
+    /**
+     * Any of `PSS_DESCENDING`, `PSS_NULLS_FIRST`, `PSS_IGNORE_ASCII_CASE` and `PSS_BY_INDEX`.
+     */
+    size_t flags;
+    /**
+     * The order of its strings, or NULL for that of their bytes. It excludes `PSS_IGNORE_ASCII_CASE`.
+     */
+    const struct pss_collation *collation;
+} pss_sort_key;
 
 /**
  * A key of known length, which may hold any byte.
@@ -499,6 +621,32 @@ typedef struct pss_run {
      */
     size_t count;
 } pss_run;
+
+/**
+ * What `pss_batches_read` has taken from a stream.
+ */
+typedef struct pss_batches {
+    /**
+     * Their type.
+     */
+    struct ArrowSchema *schema;
+    /**
+     * The batches.
+     */
+    struct ArrowArray *batches;
+    /**
+     * The number of batches.
+     */
+    size_t count;
+    /**
+     * The number of rows in all of them.
+     */
+    uint64_t rows;
+    /**
+     * For the library alone.
+     */
+    size_t capacity;
+} pss_batches;
 
 #ifdef __cplusplus
 extern "C" {
@@ -542,11 +690,61 @@ int pss_argsort_arrow(const struct ArrowSchema *schema,
                       const struct pss_options *options);
 
 /**
+ * Puts the rows of a table in the order of its keys: `order[0]` becomes the number of the first, and so on.
+ *
+ * `batches` is an array of `batch_count` structs, each of the type `schema`: record batches, or chunks of one
+ * column. Rows are numbered through them, from 0. The sort is stable.
+ *
+ * A key may be null, boolean, an integer, a float, a decimal, a date, a time, a timestamp, a duration,
+ * string or binary in any layout, a struct of these, or a dictionary or run-end encoding of them. -0.0
+ * equals 0.0, and all NaNs are equal and above infinity. Other columns may have any type.
+ *
+ * The options must set no direction, place for nulls, case or collation, which belong in the keys. Only a
+ * cancelled call fails with `order` changed, and `failed_key` in the options tells which key a failure
+ * concerns. The call takes at most 32 bytes a row or 1 MiB, beside any collation's keys. It cannot do
+ * without about 130 bytes for each batch and key.
+ *
+ * Requires: `order` has room for a value for each row, even with a limit.
+ */
+int pss_argsort_batches(const struct ArrowSchema *schema,
+                        const struct ArrowArray *batches,
+                        size_t batch_count,
+                        const struct pss_sort_key *keys,
+                        size_t key_count,
+                        uint64_t *order,
+                        const struct pss_options *options);
+
+/**
+ * Writes the keys of some rows as byte strings, whose plain order is that of `pss_argsort_batches`. So
+ * `pss_merge` and `pss_stream` can merge sorted runs of tables that have the same types and keys.
+ *
+ * It fills `bytes` with the strings of as many of the `rows` as fit, points `out` to them, and sets
+ * `*count` to their number. If not even the first fits, it returns `PSS_ERROR_BUFFER_TOO_SMALL`. It works
+ * on the calling thread, and refuses a limit, groups and `PSS_GIVEN_ROWS`.
+ *
+ * These bytes serve one run of a program. They are no format to keep: any release may change them.
+ *
+ * Requires: `rows` and `out` have `row_count` elements. `bytes` has room for `size` bytes.
+ */
+int pss_encode_keys(const struct ArrowSchema *schema,
+                    const struct ArrowArray *batches,
+                    size_t batch_count,
+                    const struct pss_sort_key *keys,
+                    size_t key_count,
+                    const uint64_t *rows,
+                    size_t row_count,
+                    void *bytes,
+                    size_t size,
+                    struct pss_slice *out,
+                    size_t *count,
+                    const struct pss_options *options);
+
+/**
  * Merges sorted runs into `out`. Of equal keys, those from earlier runs come first.
  *
  * `lcp` is as for `pss_sort_with`, and `origins` in the options tells where each result came
- * from. With `PSS_DESCENDING`, the runs must descend too. An algorithm, a limit, groups and the
- * flags for nulls, rows and case are refused. There may be up to 16,777,215 runs.
+ * from. With `PSS_DESCENDING`, the runs must descend too. An algorithm, a limit, groups, a
+ * collation and the flags for nulls, rows and case are refused. There may be up to 16,777,215 runs.
  *
  * If a run is out of order or an LCP value is wrong, `out` still gets each key once; where the
  * merge sees such a fault, it returns `PSS_ERROR_RUN_ORDER` or `PSS_ERROR_WRONG_LCP`.
@@ -558,6 +756,24 @@ int pss_merge(const struct pss_run *runs,
               struct pss_slice *out,
               size_t *lcp,
               const struct pss_options *options);
+
+/**
+ * Reads an Arrow C stream to its end, for `pss_argsort_batches`. It copies no data, and does not release the
+ * stream.
+ *
+ * Call `pss_batches_release` afterwards, even if this fails: `out` then has what was read so far.
+ *
+ * Requires: `stream` points to a stream, and `out` to a `pss_batches`, which need not be initialised.
+ */
+int pss_batches_read(struct ArrowArrayStream *stream,
+                     struct pss_batches *out);
+
+/**
+ * Releases the schema and each batch that has not been released or moved, and leaves `batches` empty.
+ *
+ * Requires: `batches` is NULL, or is as `pss_batches_read` or this function has left it.
+ */
+void pss_batches_release(struct pss_batches *batches);
 
 /**
  * Sorts `count` NUL-terminated strings, by moving the pointers.
@@ -656,7 +872,7 @@ const char *pss_version(void);
 
 /**
  * Sets `*size` to the size of workspace with which an operation on `count` items runs as
- * `options` ask, with or without an LCP array.
+ * `options` ask, with or without an LCP array. Add room for any collation's keys.
  *
  * Requires: `size` points to a `size_t`.
  */

@@ -11,6 +11,7 @@
 //!
 //! [`sort_with`] takes [`Options`], and can also give the lengths of common prefixes.
 //! [`argsort`] gives the order of a [`Column`]'s rows instead of moving anything.
+//! [`argsort_batches`] does that for a table, by several keys of any type.
 //! [`merge`] and [`MergeStream`] join sorted runs.
 //!
 //! # Without `std`
@@ -38,6 +39,7 @@ mod pivot;
 mod platform;
 mod ps5;
 mod small_sort;
+mod table;
 #[cfg(all(test, not(loom)))]
 mod tests;
 mod tuning;
@@ -49,9 +51,11 @@ pub use api::{sort, sort_c_strings, sort_raw_slices, sort_with, workspace_size};
 pub use types::{Algorithm, Error, Stats};
 
 pub use api::{MergeStream, merge, merge_raw_slices, merge_workspace_size};
+pub use api::{argsort_batches, argsort_batches_rows, argsort_batches_workspace_size, encode_keys};
 pub use keys::{Array, Column, Data, Offsets, RawSlice, ViewBuffers};
 pub use merge::{Block, Origin, Run};
 pub use parallel::Threads;
+pub use table::{Batches, Collation, KeyError, SortKey};
 #[cfg(fuzzing)]
 pub use tuning::Tuning;
 

@@ -39,6 +39,11 @@ pub struct Tuning {
     /// Steps in a row that may gain next to nothing, before a set goes to the sorter whose worst
     /// case is bounded. Fair samples do not fail so often.
     pub misses: u8,
+    /// The largest group of a table's rows that one thread finishes alone. A larger one spares the threads meeting,
+    /// and takes each 64 bytes a row.
+    pub small_group: usize,
+    /// The fewest rows of a table that repay looking for columns of few values, and counting rows into buckets.
+    pub least_coded: usize,
     /// The bits of a row number that an argsort may use. It has 64; tests pretend otherwise.
     pub item_bits: u32,
 }
@@ -60,6 +65,8 @@ impl Tuning {
         least_shared: 1024,
         queue: 1024,
         misses: 6,
+        small_group: 1 << 14,
+        least_coded: 1 << 12,
         item_bits: 64,
     };
 

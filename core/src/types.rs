@@ -93,12 +93,23 @@ pub enum Error {
     WrongLcp,
     /// A stream was fed when it was not hungry.
     NotHungry,
-    /// There is not enough memory for a stream. No other call fails for lack of memory.
+    /// There is not enough memory for a stream, for a collation's keys, or for the list of a table's arrays.
+    /// Nothing else fails for lack of memory.
     NoMemory,
     /// The progress function stopped the sort. The slice holds the same items, in some order.
     Cancelled,
     /// A key has a type that cannot be sorted here.
     KeyType,
+    /// A key names a column that the table lacks.
+    NoSuchColumn,
+    /// A batch has other types than the first, or a child that is missing or too short.
+    BatchMismatch,
+    /// The ends of a column's runs do not ascend, or stop short of its last row.
+    RunEnds,
+    /// The collation failed.
+    Collation,
+    /// The buffer is too small for the keys of even one row.
+    BufferTooSmall,
 }
 
 impl fmt::Display for Error {
@@ -116,9 +127,16 @@ impl fmt::Display for Error {
             Self::RunOrder => "a run is out of order",
             Self::WrongLcp => "a run's LCP value is wrong",
             Self::NotHungry => "the stream was fed when it was not hungry",
-            Self::NoMemory => "there is not enough memory for the stream",
+            Self::NoMemory => {
+                "there is not enough memory for the stream, the sort keys or the list of batches"
+            }
             Self::Cancelled => "the sort was cancelled",
             Self::KeyType => "a key has a type that cannot be sorted here",
+            Self::NoSuchColumn => "a key names a column that the table lacks",
+            Self::BatchMismatch => "a batch does not fit the table's types",
+            Self::RunEnds => "the ends of the column's runs do not ascend to its last row",
+            Self::Collation => "the collation failed",
+            Self::BufferTooSmall => "the buffer is too small for the keys of one row",
         })
     }
 }

@@ -6,7 +6,7 @@ use std::mem::MaybeUninit;
 use pss_core::{Array, Column, Data};
 
 use crate::arguments::{array, constant, optional};
-use crate::arrow::{self, ArrowArray, ArrowSchema};
+use crate::arrow::{ArrowArray, ArrowSchema, import_strings};
 use crate::host;
 use crate::options::{PSS_GIVEN_ROWS, pss_options};
 use crate::status::{Failure, PSS_ERROR_OFFSET_WIDTH, guard};
@@ -72,7 +72,7 @@ pub unsafe extern "C" fn pss_argsort_arrow(
     // SAFETY: the header requires Arrow's structs, and the outputs that `argsort` needs.
     guard(|| unsafe {
         let values = &mut None;
-        argsort(&arrow::import_strings(schema, array, values)?, order, lcp, options)
+        argsort(&import_strings(schema, array, values)?, order, lcp, options)
     })
 }
 

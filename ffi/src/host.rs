@@ -58,7 +58,8 @@ pub(crate) unsafe fn call(
     count: usize,
     operation: impl FnOnce(Options) -> Result<Stats, Error>,
 ) -> Result<(), Failure> {
-    let mut options = given.convert()?;
+    // SAFETY: this function requires that the collation works as documented.
+    let mut options = unsafe { given.convert() }?;
     if !given.workspace.is_null() || given.workspace_size > 0 {
         // SAFETY: this function requires that `workspace` has `workspace_size` bytes.
         options =

@@ -8,8 +8,11 @@
 pub mod algorithms;
 pub mod argsort;
 pub mod arrow;
+pub mod batches;
+pub mod collation;
 pub mod merge;
 pub mod options;
+pub mod read_batches;
 pub mod records;
 pub mod sort;
 pub mod stats;

@@ -12,8 +12,8 @@ use crate::status::{Failure, PSS_ERROR_COUNT, guard};
 /// Merges sorted runs into `out`. Of equal keys, those from earlier runs come first.
 ///
 /// `lcp` is as for `pss_sort_with`, and `origins` in the options tells where each result came
-/// from. With `PSS_DESCENDING`, the runs must descend too. An algorithm, a limit, groups and the
-/// flags for nulls, rows and case are refused. There may be up to 16,777,215 runs.
+/// from. With `PSS_DESCENDING`, the runs must descend too. An algorithm, a limit, groups, a
+/// collation and the flags for nulls, rows and case are refused. There may be up to 16,777,215 runs.
 ///
 /// If a run is out of order or an LCP value is wrong, `out` still gets each key once; where the
 /// merge sees such a fault, it returns `PSS_ERROR_RUN_ORDER` or `PSS_ERROR_WRONG_LCP`.

@@ -8,6 +8,7 @@ use pss_core::Options;
 
 use crate::algorithms::algorithm_of;
 use crate::arguments::struct_size;
+use crate::collation::{HostCollation, pss_collation};
 use crate::records::pss_origin;
 use crate::stats::pss_stats;
 use crate::status::{
@@ -30,6 +31,10 @@ pub const PSS_IGNORE_ASCII_CASE: c_uint = 1 << 4;
 /// A flag for an argsort: `order` already holds `row_count` rows, and only those are sorted. Rows
 /// with equal keys keep the order that they were given in. Outputs have `row_count` elements.
 pub const PSS_GIVEN_ROWS: c_uint = 1 << 5;
+
+/// A flag for a `pss_sort_key`: a dictionary is ordered by its indices, as an ordered categorical or an enum is, and
+/// not by its values. An index must then mean the same in all batches.
+pub const PSS_BY_INDEX: c_uint = 1 << 6;
 
 const KNOWN_FLAGS: usize = (2 * PSS_GIVEN_ROWS - 1) as usize;
 
@@ -60,7 +65,8 @@ pub struct pss_options {
     /// The size of `workspace`.
     pub workspace_size: usize,
     /// If not NULL, allocates the workspace. It may return NULL: the call then asks for less, and
-    /// in the end does without. A call holds one block at most. Runs on the calling thread only.
+    /// in the end does without. A call holds one block at most, and more only for a
+    /// collation's keys. Runs on the calling thread only.
     pub allocate: Option<unsafe extern "C" fn(context: *mut c_void, size: usize) -> *mut c_void>,
     /// Frees what `allocate` gave, before the call returns. Runs on the calling thread only.
     pub release:
@@ -94,6 +100,16 @@ pub struct pss_options {
     pub row_count: usize,
     /// If not NULL, an output of `pss_merge` with an element for each result: where it came from.
     pub origins: *mut pss_origin,
+    /// If not NULL, the order for `pss_sort_with` and `pss_sort_slices`, which are then stable, and refuse `lcp` and
+    /// `PSS_IGNORE_ASCII_CASE`.
+    pub collation: *const pss_collation,
+    /// If not NULL, the calls that take a `pss_sort_key` set this to the index of the key that their failure
+    /// concerns, and else to -1.
+    pub failed_key: *mut isize,
+    /// For `PSS_OPERATION_ARGSORT_BATCHES`: the number of batches.
+    pub batch_count: usize,
+    /// For the same: the number of keys, and of all fields in those that are structs.
+    pub key_count: usize,
 }
 
 impl pss_options {
@@ -142,9 +158,21 @@ impl pss_options {
         was_set
     }
 
-    /// The options that are plain values.
+    /// # Safety
+    /// `failed_key` is NULL, or points to its number.
+    pub(crate) unsafe fn report_key(&self, key: Option<usize>) {
+        if !self.failed_key.is_null() {
+            // SAFETY: this function requires the place.
+            unsafe { self.failed_key.write(key.map_or(-1, |key| key as isize)) };
+        }
+    }
+
+    /// The options that are plain values, and the collation.
+    ///
+    /// # Safety
+    /// The collation is as its documentation says.
     #[inline]
-    pub(crate) fn convert<'a>(&self) -> Result<Options<'a>, Failure> {
+    pub(crate) unsafe fn convert<'a>(&self) -> Result<Options<'a>, Failure> {
         let threads = usize::try_from(self.threads).map_err(|_| Failure(PSS_ERROR_THREADS))?;
         let algorithm = algorithm_of(self.algorithm).ok_or(Failure(PSS_ERROR_UNKNOWN_ALGORITHM))?;
         if self.flags & !KNOWN_FLAGS != 0 {
@@ -154,7 +182,10 @@ impl pss_options {
             return Err(Failure(PSS_ERROR_UNSUPPORTED_OPTION));
         }
         let or_unlimited = |limit: usize| if limit == 0 { usize::MAX } else { limit };
-        Ok(Options::new()
+        // SAFETY: this function requires the collation.
+        let collation = unsafe { HostCollation::of(self.collation) }?;
+        Ok(collation
+            .map_or(Options::new(), |collation| Options::new().collation(collation))
             .threads(threads)
             .algorithm(algorithm)
             .portable(self.has(PSS_PORTABLE))

@@ -45,7 +45,7 @@ pub const PSS_ERROR_VIEW_OUT_OF_RANGE: c_int = 17;
 pub const PSS_ERROR_INDEX_OUT_OF_RANGE: c_int = 18;
 /// One of the given rows is not in the column.
 pub const PSS_ERROR_ROW_OUT_OF_RANGE: c_int = 19;
-/// The Arrow type is not one of strings or binary, nor a dictionary of such.
+/// The Arrow type is not one that this function can sort.
 pub const PSS_ERROR_ARROW_TYPE: c_int = 20;
 /// The Arrow schema or array has been released.
 pub const PSS_ERROR_ARROW_RELEASED: c_int = 21;
@@ -57,8 +57,22 @@ pub const PSS_ERROR_RUN_ORDER: c_int = 23;
 pub const PSS_ERROR_WRONG_LCP: c_int = 24;
 /// The stream was fed when it was not hungry.
 pub const PSS_ERROR_NOT_HUNGRY: c_int = 25;
-/// There is not enough memory for the stream.
+/// There is not enough memory for a stream, a collation's keys or a list of batches.
 pub const PSS_ERROR_NO_MEMORY: c_int = 26;
+/// A key has an extension type whose order is not known to be that of its storage.
+pub const PSS_ERROR_ARROW_EXTENSION: c_int = 27;
+/// A key names a column that the schema lacks.
+pub const PSS_ERROR_NO_SUCH_COLUMN: c_int = 28;
+/// A batch does not fit the schema, or has a child that is too short.
+pub const PSS_ERROR_BATCH_MISMATCH: c_int = 29;
+/// The ends of the column's runs do not ascend to its last row.
+pub const PSS_ERROR_RUN_ENDS: c_int = 30;
+/// The collation has no function, or its function failed.
+pub const PSS_ERROR_COLLATION: c_int = 31;
+/// The buffer is too small for the keys of even one row.
+pub const PSS_ERROR_BUFFER_TOO_SMALL: c_int = 32;
+/// The Arrow stream failed. Its get_last_error may say why.
+pub const PSS_ERROR_ARROW_STREAM: c_int = 33;
 
 /// A sentence that names the cause of `code`. The string is static, and never NULL.
 #[unsafe(no_mangle)]
@@ -90,9 +104,7 @@ pub extern "C" fn pss_strerror(code: c_int) -> *const c_char {
         PSS_ERROR_VIEW_OUT_OF_RANGE => c"A view points outside the column's buffers.",
         PSS_ERROR_INDEX_OUT_OF_RANGE => c"A dictionary index is out of range.",
         PSS_ERROR_ROW_OUT_OF_RANGE => c"One of the given rows is not in the column.",
-        PSS_ERROR_ARROW_TYPE => {
-            c"The Arrow type is not one of strings or binary, nor a dictionary of such."
-        }
+        PSS_ERROR_ARROW_TYPE => c"The Arrow type is not one that this function can sort.",
         PSS_ERROR_ARROW_RELEASED => c"The Arrow schema or array has been released.",
         PSS_ERROR_ARROW_MALFORMED => {
             c"The Arrow array has a negative size, or lacks a buffer or field that its type needs."
@@ -100,7 +112,21 @@ pub extern "C" fn pss_strerror(code: c_int) -> *const c_char {
         PSS_ERROR_RUN_ORDER => c"A run is out of order.",
         PSS_ERROR_WRONG_LCP => c"A run's LCP value is wrong.",
         PSS_ERROR_NOT_HUNGRY => c"The stream was fed when it was not hungry.",
-        PSS_ERROR_NO_MEMORY => c"There is not enough memory for the stream.",
+        PSS_ERROR_NO_MEMORY => {
+            c"There is not enough memory for a stream, a collation's keys or a list of batches."
+        }
+        PSS_ERROR_ARROW_EXTENSION => {
+            c"A key has an extension type whose order is not known to be that of its storage."
+        }
+        PSS_ERROR_NO_SUCH_COLUMN => c"A key names a column that the schema lacks.",
+        PSS_ERROR_BATCH_MISMATCH => {
+            c"A batch does not fit the schema, or has a child that is too short."
+        }
+        PSS_ERROR_RUN_ENDS => c"The ends of the column's runs do not ascend to its last row.",
+        PSS_ERROR_COLLATION => c"The collation has no function, or its function failed.",
+        PSS_ERROR_BUFFER_TOO_SMALL => c"The buffer is too small for the keys of even one row.",
+        PSS_ERROR_ARROW_STREAM => c"The Arrow stream failed. Its get_last_error may say why.",
+
         _ => c"The code is not one that this version of pss returns.",
     };
     sentence.as_ptr()
@@ -126,6 +152,11 @@ impl From<Error> for Failure {
             Error::NotHungry => PSS_ERROR_NOT_HUNGRY,
             Error::NoMemory => PSS_ERROR_NO_MEMORY,
             Error::KeyType => PSS_ERROR_ARROW_TYPE,
+            Error::NoSuchColumn => PSS_ERROR_NO_SUCH_COLUMN,
+            Error::BatchMismatch => PSS_ERROR_BATCH_MISMATCH,
+            Error::RunEnds => PSS_ERROR_RUN_ENDS,
+            Error::Collation => PSS_ERROR_COLLATION,
+            Error::BufferTooSmall => PSS_ERROR_BUFFER_TOO_SMALL,
             _ => PSS_ERROR_INTERNAL,
         })
     }

@@ -18,7 +18,7 @@ macro_rules! c_tests {
 }
 
 c_tests!(sort, options, memory, no_memory, no_threads, pool, cancel, small_stack, signals);
-c_tests!(processes, cpus, bounds, soak, slices, columns, merge);
+c_tests!(processes, cpus, bounds, soak, slices, columns, batches, merge);
 
 #[test]
 fn unload() {
@@ -36,7 +36,9 @@ fn bounds_under_valgrind() {
 /// This sees the C side, and what the library passes to libc. `.ci/run full` instruments the library too.
 #[test]
 fn under_sanitizers() {
-    for source in ["bounds.c", "pool.c", "options.c", "slices.c", "columns.c", "merge.c"] {
+    for source in
+        ["bounds.c", "pool.c", "options.c", "slices.c", "columns.c", "batches.c", "merge.c"]
+    {
         let flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
         run(&mut Command::new(compile(source, &flags)));
     }

@@ -74,6 +74,7 @@ impl Case {
             queue: 1 + j % 8,
             misses: 1 + (j / 64) as u8,
             item_bits: 64 - (i % 32) as u32,
+            ..Tuning::DEFAULT
         }
     }
 

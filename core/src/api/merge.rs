@@ -27,7 +27,8 @@ use crate::types::{Algorithm, Error, Stats};
 ///
 /// # Errors
 /// [`Error::Length`] unless each output has a place for each key; [`Error::Count`] for 2²⁴ runs
-/// or more; [`Error::Unsupported`] for an algorithm, a limit, groups, nulls or ignoring case; and
+/// or more; [`Error::Unsupported`] for an algorithm, a limit, groups, nulls, a collation or ignoring case;
+/// and
 /// [`Error::Cancelled`]. After [`Error::RunOrder`] or [`Error::WrongLcp`], `out` has each item once.
 pub fn merge<T: AsRef<[u8]> + Copy + Send + Sync>(
     runs: &[Run<T>],
@@ -70,7 +71,8 @@ pub(super) fn check_options(runs: usize, options: &Options) -> Result<(), Error>
     let for_sorts = options.algorithm != Algorithm::Auto
         || options.limit != usize::MAX
         || options.group_starts.is_some();
-    if for_sorts || options.nulls_first || options.ignore_ascii_case {
+    if for_sorts || options.nulls_first || options.ignore_ascii_case || options.collation.is_some()
+    {
         return Err(Error::Unsupported);
     }
     if runs > MOST_RUNS { Err(Error::Count) } else { Ok(()) }

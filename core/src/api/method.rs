@@ -33,7 +33,7 @@ pub(super) struct Request<'a> {
     pub(super) pool: &'a dyn Threads,
     pub(super) algorithm: Algorithm,
     pub(super) kernels: Kernels,
-    tuning: &'a Tuning,
+    pub(super) tuning: &'a Tuning,
 }
 
 impl<'a> Request<'a> {

@@ -1,6 +1,8 @@
 //! The public calls. Each checks its arguments, chooses a method, finds memory and threads, and runs it.
 
 mod argsort;
+mod batches;
+mod collated;
 mod in_place;
 mod merge;
 mod method;
@@ -14,6 +16,9 @@ mod stream;
 mod workspace;
 
 pub use argsort::{argsort, argsort_rows, argsort_workspace_size};
+pub use batches::{
+    argsort_batches, argsort_batches_rows, argsort_batches_workspace_size, encode_keys,
+};
 pub use merge::{merge, merge_raw_slices, merge_workspace_size};
 pub use options::Options;
 #[cfg(all(test, not(loom)))]

@@ -8,6 +8,7 @@ use crate::arch::Kernels;
 use crate::keys::Order;
 use crate::merge::Origin;
 use crate::parallel::{Callback, Threads};
+use crate::table::Collation;
 use crate::tuning::Tuning;
 use crate::types::Algorithm;
 
@@ -30,6 +31,7 @@ pub struct Options<'a> {
     pub(crate) descending: bool,
     pub(crate) nulls_first: bool,
     pub(crate) ignore_ascii_case: bool,
+    pub(crate) collation: Option<&'a dyn Collation>,
     pub(crate) limit: usize,
     pub(crate) group_starts: Option<&'a mut [u8]>,
     pub(crate) origins: Option<&'a mut [Origin]>,
@@ -59,6 +61,7 @@ impl<'a> Options<'a> {
             descending: false,
             nulls_first: false,
             ignore_ascii_case: false,
+            collation: None,
             limit: usize::MAX,
             group_starts: None,
             origins: None,
@@ -111,6 +114,14 @@ impl<'a> Options<'a> {
     /// follow suit.
     pub const fn ignore_ascii_case(mut self, ignore: bool) -> Self {
         self.ignore_ascii_case = ignore;
+        self
+    }
+
+    /// Orders the items by their sort keys, and stably. Only the sorts that move items take this, and then refuse
+    /// an LCP array and ignoring case. The keys count toward the memory limit, beside the
+    /// [workspace](crate::workspace_size), and each takes two words more than its bytes.
+    pub const fn collation(mut self, collation: &'a dyn Collation) -> Self {
+        self.collation = Some(collation);
         self
     }
 

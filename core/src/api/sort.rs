@@ -5,7 +5,7 @@ use core::ffi::c_char;
 use super::method::Request;
 use super::options::Options;
 use super::outputs::Wanted;
-use super::{in_place, stable, stable_slices};
+use super::{collated, in_place, stable, stable_slices};
 use crate::keys::{
     Binary, CPointer, CStrings, DirectSource, Order, RawKey, RawSlice, RawSlices, Slices,
 };
@@ -53,7 +53,7 @@ pub(crate) fn sort_plain<T: AsRef<[u8]> + Send + Sync>(
 ///
 /// # Errors
 /// [`Error::Length`] if an output is not as long as `items`, [`Error::Unsupported`], and
-/// [`Error::Cancelled`].
+/// [`Error::Cancelled`]. With a collation, also [`Error::Collation`] and [`Error::NoMemory`].
 pub fn sort_with<T: AsRef<[u8]> + Send + Sync>(
     items: &mut [T],
     lcp: Option<&mut [usize]>,
@@ -122,6 +122,9 @@ fn sort_items<S: DirectSource>(
         return Err(Error::Unsupported);
     }
     let wanted = Wanted::new(items.len(), lcp, &mut options)?;
+    if let Some(collation) = options.collation {
+        return collated::sort((source, collation), items, wanted, &mut options);
+    }
     match options.order() {
         _ if options.stable => sort_stably(items, wanted, &mut options),
         Order::Binary => in_place::sort(source, Binary, items, wanted, &mut options),
@@ -130,10 +133,12 @@ fn sort_items<S: DirectSource>(
 }
 
 /// The size of [workspace](Options::workspace) with which `count` items of type `T` are sorted as
-/// `options` ask, with or without an LCP array. For C strings, `T` is a pointer.
+/// `options` ask, with or without an LCP array. For C strings, `T` is a pointer. Add room for any
+/// collation's keys.
 pub fn workspace_size<T>(count: usize, options: &Options) -> usize {
     let request = Request::new(count, options);
     match options.stable {
+        _ if options.collation.is_some() => collated::choose::<T>(&request, options.memory_limit).1,
         true => stable::choose::<T>(&request, options.memory_limit).1,
         false => request.choose::<T>(options.memory_limit).1,
     }

@@ -47,6 +47,21 @@ impl<'a> Workspace<'a> {
         }
     }
 
+    /// Like `acquire`, and also gives the rest of the caller's workspace, if there is one.
+    pub(super) fn acquire_with_spare<'o: 'a, M>(
+        options: &mut Options<'o>,
+        room: &'a mut StackRoom,
+        choose: impl Fn(usize) -> (M, usize),
+    ) -> (M, Self, Option<&'o mut [MaybeUninit<u8>]>) {
+        let Some(given) = options.workspace.take() else {
+            let (method, workspace) = Self::acquire(options, room, choose);
+            return (method, workspace, None);
+        };
+        let (method, size) = choose(options.memory_limit.min(given.len()));
+        let (own, spare) = given.split_at_mut(size);
+        (method, Self::Borrowed(own), Some(spare))
+    }
+
     pub(super) fn bytes(&mut self) -> &mut [MaybeUninit<u8>] {
         match self {
             Self::Borrowed(bytes) => bytes,

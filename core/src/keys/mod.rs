@@ -28,8 +28,8 @@ mod sources;
 mod suffix;
 mod text;
 
-pub(crate) use arrays::Bitmap;
 pub use arrays::{Array, Data, ViewBuffers};
+pub(crate) use arrays::{Bitmap, Indices, Integers};
 pub(crate) use encoding::{Encoding, WORD};
 pub(crate) use gather::{LOOKAHEAD, load_windows, load_words, load_words_or_windows};
 pub(crate) use hint_store::{HintStore, NoHints};
@@ -40,9 +40,9 @@ pub(crate) use prefix::{common_prefix, common_prefix_of_all, relative_word};
 pub(crate) use set::{Set, SetMut};
 pub(crate) use source::{DirectSource, Source};
 pub(crate) use sources::{
-    AddressMap, AddressMapMemory, CPointer, CStrings, InRecord, InSize, InsideRanked, KeyOfRow,
-    Layout, Private, Ranked, RankedKey, RankedSlices, Ranks, RawKey, RawSlices, Record, Records,
-    Rows, Slices, WithRanks,
+    AddressMap, AddressMapMemory, CPointer, CStrings, InLocation, InRecord, InSize, InsideRanked,
+    KeyOfRow, Layout, Numbers, Private, Ranked, RankedKey, RankedSlices, Ranks, RawKey, RawSlices,
+    Record, Records, Rows, Slices, WithRanks,
 };
 pub use sources::{Column, Offsets, RawSlice};
 pub(crate) use suffix::Suffix;

@@ -45,6 +45,12 @@ pub(crate) unsafe trait DirectSource: Source + Copy {
         Ok(())
     }
 
+    /// The whole string of an item.
+    ///
+    /// # Safety
+    /// The item is valid.
+    unsafe fn bytes(self, item: &Self::Item) -> &[u8];
+
     /// A store that `items` are likely to have room for.
     fn hint_store(self, _items: &[Self::Item]) -> Option<Self::Hints> {
         None

@@ -3,11 +3,12 @@
 //! A step is written once against [`Executor`], and is then both the paper's fully parallel step and
 //! its sequential step.
 
+use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::progress::{Progress, Stopped};
-use crate::platform::SharedSlice;
+use crate::platform::{FixedVec, SharedSlice};
 use crate::types::Error;
 
 /// The most threads of one sort, and so the most parts of a task. More only contend for memory.
@@ -51,6 +52,29 @@ impl dyn Executor + '_ {
         task: impl Fn(usize, &mut Progress) -> Result<(), Stopped> + Sync,
     ) -> Result<(), Stopped> {
         self.each(progress, &|part, progress| _ = task(part, progress));
+        progress.check()
+    }
+
+    /// Like `each`, and gives each part its own one of the `states`.
+    pub(crate) fn each_with<S: Send>(
+        &self,
+        progress: &mut Progress,
+        states: &mut [S],
+        task: impl Fn(usize, &mut S, &mut Progress) + Sync,
+    ) {
+        let states = SharedSlice::new(states);
+        // SAFETY: each part runs once, and the states are borrowed until all have ended.
+        self.each(progress, &|part, progress| task(part, unsafe { states.one(part) }, progress));
+    }
+
+    /// The same for a task that gives up when the sort is stopped.
+    pub(crate) fn try_each_with<S: Send>(
+        &self,
+        progress: &mut Progress,
+        states: &mut [S],
+        task: impl Fn(usize, &mut S, &mut Progress) -> Result<(), Stopped> + Sync,
+    ) -> Result<(), Stopped> {
+        self.each_with(progress, states, |part, state, progress| _ = task(part, state, progress));
         progress.check()
     }
 
@@ -111,6 +135,21 @@ impl dyn Executor + '_ {
             // SAFETY: the pieces are disjoint, and the array is borrowed until all have ended.
             task(piece.start, unsafe { array.write(piece) })
         });
+    }
+
+    /// The first `len` values of `vector`, which gets zeros for those that it lacks.
+    pub(crate) fn grow<'v, T: Copy + Default + Send>(
+        &self,
+        progress: &mut Progress,
+        vector: &'v mut FixedVec<T>,
+        len: usize,
+    ) -> Result<&'v mut [T], Stopped> {
+        let fill = |_, slots: &mut [MaybeUninit<T>], progress: &mut Progress| {
+            slots.fill(MaybeUninit::new(T::default()));
+            progress.visited(slots.len() / 8)
+        };
+        // SAFETY: the chunks cover all slots, unless the pass is stopped, and then it fails.
+        unsafe { vector.grow_with(len, |slots| self.try_chunks(progress, slots, fill)) }
     }
 
     /// Has `check` look at all of `0..len`, and returns the error of the first piece that has one.

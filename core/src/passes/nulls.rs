@@ -4,15 +4,16 @@ use core::ops::Range;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::partition::set_bits;
-use crate::keys::Bitmap;
 use crate::parallel::{Executor, MOST_PARTS, PIECE, Progress, Serial, pieces, stripe};
 use crate::platform::{SharedSlice, hit};
 
 /// Fills `order` with the rows, the nulls first or last, and each kind in ascending order. Returns the range
 /// of those that are not null. It runs to its end even after a stop.
+///
+/// `validity` gives a bit for each of up to 64 rows, set unless it is null.
 pub(crate) fn list_rows(
     order: &mut [u64],
-    validity: Bitmap,
+    validity: &(impl Fn(Range<usize>) -> u64 + Sync),
     nulls_first: bool,
     executor: &dyn Executor,
     progress: &mut Progress,
@@ -24,7 +25,7 @@ pub(crate) fn list_rows(
     let (parts, counts) = (executor.parts(), [const { AtomicUsize::new(0) }; MOST_PARTS]);
     executor.each(progress, &|part, _| {
         counts[part].store(
-            words(part, parts).map(|rows| validity.word(rows).count_ones() as usize).sum(),
+            words(part, parts).map(|rows| validity(rows).count_ones() as usize).sum(),
             Relaxed,
         );
     });
@@ -44,7 +45,7 @@ pub(crate) fn list_rows(
         // SAFETY: the counts of the earlier parts give each part two ranges of its own.
         let mut outputs = ranges.map(|range| unsafe { order.write(range) });
         for rows in words(part, parts) {
-            let (valid, all) = (validity.word(rows.clone()), u64::MAX >> (64 - rows.len()));
+            let (valid, all) = (validity(rows.clone()), u64::MAX >> (64 - rows.len()));
             for (output, bits) in outputs.iter_mut().zip([valid, all & !valid]) {
                 let places = output
                     .split_off_mut(..bits.count_ones() as usize)

@@ -63,7 +63,7 @@ impl RowOrder {
     }
 
     #[inline(always)]
-    fn compare(
+    pub(crate) fn compare(
         self,
         a: Option<&[u8]>,
         b: Option<&[u8]>,
@@ -81,11 +81,20 @@ impl RowOrder {
     }
 }
 
+/// What becomes of the rows whose keys equal the threshold.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Ties {
+    /// They are ordered by their numbers.
+    ByRow,
+    /// Something else will order them.
+    AllPass,
+}
+
 /// Like [`first`], for a few of the `rows` of a column, before those are made items. The rows ascend.
 pub(crate) fn first_rows<C: Column + ?Sized>(
     column: &C,
     rows: &mut [u64],
-    wanted: usize,
+    (wanted, ties): (usize, Ties),
     how: RowOrder,
     executor: &dyn Executor,
     progress: &mut Progress,
@@ -99,8 +108,9 @@ pub(crate) fn first_rows<C: Column + ?Sized>(
         return Ok(rows.len());
     };
     hit("limit before the sort");
-    let row = rows[place];
-    let (threshold, word) = (key(row), how.word(key(row)));
+    let (threshold, row) =
+        (key(rows[place]), if ties == Ties::ByRow { rows[place] } else { u64::MAX });
+    let word = how.word(threshold);
     let passed = partition(rows, executor, progress, |rows, len, progress| {
         let words = &mut [0; BATCH][..len];
         let edges = &mut [0; BATCH + 1][..=len];
@@ -141,7 +151,7 @@ fn passing(
 
 /// The index of one of `len` items that, but for odds of about one in a thousand, has `wanted` others before
 /// it. `None` if it would have more than `most`.
-fn threshold(
+pub(crate) fn threshold(
     len: usize,
     wanted: usize,
     most: usize,

@@ -50,6 +50,14 @@ impl<'w> Arena<'w> {
         unsafe { slice::from_raw_parts_mut(array.as_mut_ptr().cast(), len) }
     }
 
+    /// Cuts `len` elements from the front of any array.
+    #[inline(always)]
+    pub(crate) fn take<T>(array: &mut &'w mut [T], len: usize) -> &'w mut [T] {
+        let (front, rest) = mem::take(array).split_at_mut(len);
+        *array = rest;
+        front
+    }
+
     pub(crate) fn vec<T: Copy>(&mut self, capacity: usize) -> FixedVec<'w, T> {
         FixedVec::new(self.uninit(capacity))
     }

@@ -1,6 +1,6 @@
 //! A vector of fixed capacity in borrowed memory.
 
-use core::mem::MaybeUninit;
+use core::mem::{self, MaybeUninit};
 use core::ops::{Deref, DerefMut};
 use core::slice;
 
@@ -14,6 +14,10 @@ pub(crate) struct FixedVec<'w, T> {
 impl<'w, T: Copy> FixedVec<'w, T> {
     pub(crate) fn new(slots: &'w mut [MaybeUninit<T>]) -> Self {
         Self { slots, len: 0 }
+    }
+
+    pub(crate) fn capacity(&self) -> usize {
+        self.slots.len()
     }
 
     /// How many more values fit.
@@ -48,6 +52,14 @@ impl<'w, T: Copy> FixedVec<'w, T> {
         Some(top)
     }
 
+    /// Gives away the values and their memory. The room after them stays.
+    pub(crate) fn take(&mut self) -> &'w mut [T] {
+        let (values, rest) = mem::take(&mut self.slots).split_at_mut(mem::take(&mut self.len));
+        self.slots = rest;
+        // SAFETY: these were the first `len` slots, which are initialised.
+        unsafe { slice::from_raw_parts_mut(values.as_mut_ptr().cast(), values.len()) }
+    }
+
     pub(crate) fn clear(&mut self) {
         self.len = 0;
     }
@@ -60,6 +72,22 @@ impl<'w, T: Copy> FixedVec<'w, T> {
             self.len = len;
         }
         &mut self[..len]
+    }
+
+    /// Like `grow`, where `fill` writes the new values.
+    ///
+    /// # Safety
+    /// Unless it fails or panics, `fill` initialises all the slots that it is given.
+    pub(crate) unsafe fn grow_with<E>(
+        &mut self,
+        len: usize,
+        fill: impl FnOnce(&mut [MaybeUninit<T>]) -> Result<(), E>,
+    ) -> Result<&mut [T], E> {
+        if len > self.len {
+            fill(&mut self.slots[self.len..len])?;
+            self.len = len;
+        }
+        Ok(&mut self[..len])
     }
 
     /// Replaces the contents with `len` copies of `value`.

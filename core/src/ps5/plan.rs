@@ -91,6 +91,12 @@ impl Plan {
         job.len >= self.large && !self.gives_up(job)
     }
 
+    /// Whether a sort of `job`, which may be just one of a call's sets, begins with such a step. The threads have
+    /// nothing else to do then. A step by oracle keeps its shadow array for large jobs.
+    pub(super) fn starts_in_parallel(&self, job: &Job) -> bool {
+        self.is_large(job) || self.parts(job.len) > 1 && !self.uses_oracle()
+    }
+
     /// Whether the in-cache sorter takes `job`.
     pub(super) fn fits(&self, job: &Job) -> bool {
         job.len <= self.cached

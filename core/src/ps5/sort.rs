@@ -67,7 +67,7 @@ impl<T: Send + Sync> Ps5<'_, '_, T> {
             arrays,
             hinted: AtomicBool::new(false),
         };
-        match plan.is_large(&whole) {
+        match plan.starts_in_parallel(&whole) {
             true => large.push(whole),
             false => leader.stack.push_level([whole].into_iter()),
         }

@@ -7,7 +7,7 @@ use std::vec::Vec;
 use std::{fs, vec};
 
 /// From the top down. A layer imports only from those after it.
-const LAYERS: &str = "api ps5 cached_mkqs hints merge passes fallback small_sort lcp compare pivot \
+const LAYERS: &str = "api table ps5 cached_mkqs hints merge passes fallback small_sort lcp compare pivot \
                       parallel keys arch platform tuning types";
 
 /// A module, as its path from the crate's root.

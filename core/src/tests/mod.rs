@@ -3,6 +3,7 @@
 //! Inputs are seeded. A failure prints the seed, and `PSS_SEED=n` sets it. Miri runs the same tests at
 //! smaller sizes, and on a sample of their cases that the seed chooses.
 
+mod collations;
 mod faults;
 #[cfg(target_pointer_width = "64")]
 mod hints;
@@ -15,9 +16,11 @@ mod orders;
 mod outcome;
 mod paths;
 mod patterns;
+mod random_table;
 mod rust_items;
 mod shapes;
 mod suite;
+mod tables;
 mod views;
 
 use core::ffi::c_char;
@@ -55,6 +58,8 @@ pub(crate) const TINY: Tuning = Tuning {
     per_thread: 16,
     least_shared: 0,
     queue: 2,
+    small_group: 20,
+    least_coded: 50,
     ..Tuning::DEFAULT
 };
 

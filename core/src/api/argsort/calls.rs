@@ -13,7 +13,7 @@ use crate::api::sorter::with_sorter;
 use crate::api::workspace::{StackRoom, Workspace};
 use crate::keys::{AddressMapMemory, Column, Private, Ranks, Record, Rows};
 use crate::parallel::{Executor, Progress};
-use crate::passes::top_k::{self, RowOrder};
+use crate::passes::top_k::{self, RowOrder, Ties};
 use crate::platform::Arena;
 use crate::small_sort;
 use crate::types::{Error, Stats};
@@ -35,7 +35,8 @@ use crate::types::{Error, Stats};
 ///
 /// # Errors
 /// [`Error::Length`] unless `order` has an element for each row; what [`Column::check`] finds;
-/// and [`Error::Cancelled`].
+/// [`Error::Unsupported`] for a collation, which [`argsort_batches`](crate::argsort_batches) takes; and
+/// [`Error::Cancelled`].
 pub fn argsort<C: Column + ?Sized>(
     column: &C,
     order: &mut [u64],
@@ -88,6 +89,9 @@ fn sort_rows<C: Column + ?Sized>(
     lcp: Option<&mut [usize]>,
     mut options: Options,
 ) -> Result<Stats, Error> {
+    if options.collation.is_some() {
+        return Err(Error::Unsupported);
+    }
     let wanted = Wanted::new(order.len(), lcp, &mut options)?;
     if order.len() <= small_sort::MOST
         && wanted.lcp.is_empty()
@@ -215,7 +219,7 @@ fn unsorted<C: Column + ?Sized>(
                     + top_k::first_rows(
                         column,
                         &mut order[start..end],
-                        limit,
+                        (limit, Ties::ByRow),
                         how,
                         executor,
                         progress,

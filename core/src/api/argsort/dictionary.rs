@@ -3,12 +3,11 @@
 
 use core::ops::Range;
 
-use super::items::sort_packed;
-use super::rows::list_in_order;
+use super::items::sort_column;
 use crate::api::outputs::Wanted;
 use crate::api::sorter::Sorter;
 use crate::arch::scatter;
-use crate::keys::{AddressMap, Column, Ranks, Rows};
+use crate::keys::{AddressMap, Column};
 use crate::parallel::{Executor, PIECE, Progress, Serial, Stopped, pieces, stripe};
 use crate::passes::top_k::RowOrder;
 use crate::platform::{Arena, FixedVec, SharedSlice, hit};
@@ -58,23 +57,14 @@ impl<'w> DictionaryMemory<'w> {
         how: RowOrder,
         progress: &mut Progress,
     ) -> Result<(), Error> {
-        let (len, key_of_row) = (dictionary.rows(), |row| dictionary.key(row));
-        let ranks = Ranks { by_row: true, places: len, descending: how.descending };
-        let (source, values) = (
-            Rows::new(&key_of_row, AddressMap::single(dictionary.buffer()), len, ranks, u64::BITS)?,
-            self.values.reset(len, 0),
-        );
-        list_in_order(values, sorter.executor(), progress);
+        let (len, map) = (dictionary.rows(), AddressMap::single(dictionary.buffer()));
         let (lcp, groups) =
             (self.lcp.reset(if wants_lcp { len } else { 0 }, 0), self.starts.reset(len, 0));
-        sort_packed(
-            sorter,
-            (dictionary, source),
-            values,
+        let (values, wanted) = (
+            self.values.reset(len, 0),
             Wanted { lcp, groups, descending: how.descending, limit: len },
-            how,
-            progress,
-        )?;
+        );
+        sort_column(sorter, (dictionary, map), values, wanted, how, progress)?;
 
         let null = if how.nulls_first { 0 } else { len as u32 + 1 };
         let (classes, mut class) = (self.classes.reset(len + 1, null), null);

@@ -3,18 +3,39 @@
 use core::mem::MaybeUninit;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::rows::list_in_order;
 use crate::api::outputs::Wanted;
 use crate::api::sorter::Sorter;
 use crate::keys::{
-    Column, InRecord, KeyModel, KeyOfRow, Keys, Position, Ranks, Record, Records, Rows, SetMut,
+    AddressMap, Column, InLocation, InRecord, KeyModel, KeyOfRow, Keys, Position, Ranks, Record,
+    Records, Rows, SetMut,
 };
 use crate::parallel::{Progress, Stopped};
 use crate::passes::partition::partition;
 use crate::passes::top_k::RowOrder;
 use crate::platform::{SharedSlice, hit};
+use crate::types::Error;
+
+/// Fills `order` with all rows of a checked column, and sorts them in place.
+pub(in crate::api) fn sort_column<C: Column + ?Sized>(
+    sorter: &mut Sorter<u64>,
+    (column, map): (&C, AddressMap),
+    order: &mut [u64],
+    wanted: Wanted,
+    how: RowOrder,
+    progress: &mut Progress,
+) -> Result<(), Error> {
+    let (ranks, key_of_row) =
+        (Ranks { by_row: true, places: order.len(), descending: how.descending }, |row| {
+            column.key(row)
+        });
+    let source = Rows::new(&key_of_row, map, order.len(), ranks, u64::BITS)?;
+    list_in_order(order, sorter.executor(), progress);
+    Ok(sort_packed(sorter, (column, source), order, wanted, how, progress)?)
+}
 
 /// Sorts in place, with each row packed into its own 64 bits by `source`.
-pub(super) fn sort_packed<C: Column + ?Sized>(
+pub(in crate::api) fn sort_packed<C: Column + ?Sized>(
     sorter: &mut Sorter<u64>,
     (column, source): (&C, Rows),
     rows: &mut [u64],
@@ -33,22 +54,40 @@ pub(super) fn sort_packed<C: Column + ?Sized>(
         }
     });
     let recall = |items: &mut [u64]| source.recall(column, items);
-    // SAFETY: that is the source's own `recall`.
-    let keys = KeyModel { hints: unsafe { source.hint_store(&recall) }, source, orders: how.order };
-    let is_null =
-        has_nulls.into_inner().then_some(|item: &u64| keys.source.ask_column(*item).is_none());
-    // SAFETY: `pack` has made every item.
-    let result = sort_with_nulls(
-        sorter,
-        unsafe { SetMut::new(&keys, rows, Position::START) },
-        is_null,
-        wanted,
-        how,
-        progress,
-    );
+    // SAFETY: `pack` has made every item, and that is the source's own `recall`.
+    unsafe {
+        sort_and_unpack(
+            sorter,
+            (source, source.hint_store(&recall)),
+            (rows, has_nulls.into_inner()),
+            wanted,
+            how,
+            progress,
+        )
+    }
+}
+
+/// The part of [`sort_packed`] that is compiled once for all columns.
+///
+/// # Safety
+/// The source has packed every item, and has made the store.
+#[inline(never)]
+unsafe fn sort_and_unpack(
+    sorter: &mut Sorter<u64>,
+    (source, hints): (Rows, Option<InLocation>),
+    (items, has_nulls): (&mut [u64], bool),
+    wanted: Wanted,
+    how: RowOrder,
+    progress: &mut Progress,
+) -> Result<(), Stopped> {
+    let (keys, kernels) = (KeyModel { source, orders: how.order, hints }, sorter.kernels);
+    let is_null = has_nulls.then_some(|item: &u64| source.ask_column(*item).is_none());
+    // SAFETY: this function requires that the source has packed every item.
+    let set = unsafe { SetMut::new(&keys, items, Position::START) };
+    let result = sort_with_nulls(sorter, set, is_null, wanted, how, progress);
     sorter
         .executor()
-        .all_chunks(progress, rows, |_, items| kernels.vectorised(|| keys.source.unpack(items)));
+        .all_chunks(progress, items, |_, items| kernels.vectorised(|| source.unpack(items)));
     result.and(progress.check())
 }
 

@@ -77,7 +77,7 @@ pub(super) fn list_all<C: Column + ?Sized>(
         Some((bits, offset)) => {
             unsorted = nulls::list_rows(
                 order,
-                Bitmap { bits, offset },
+                &|rows| Bitmap { bits, offset }.word(rows),
                 how.nulls_first,
                 executor,
                 progress,
@@ -90,7 +90,11 @@ pub(super) fn list_all<C: Column + ?Sized>(
     progress.check().map(|()| unsorted)
 }
 
-pub(super) fn list_in_order(order: &mut [u64], executor: &dyn Executor, progress: &mut Progress) {
+pub(in crate::api) fn list_in_order(
+    order: &mut [u64],
+    executor: &dyn Executor,
+    progress: &mut Progress,
+) {
     executor.all_chunks(progress, order, |first, rows| {
         rows.iter_mut().zip(first as u64..).for_each(|(place, row)| *place = row)
     });

@@ -1,8 +1,12 @@
 //! One array: its type, its buffers and its nulls.
 
+use core::mem::discriminant;
+use core::ptr;
+
 use super::bitmap::Bitmap;
 use super::integers::Integers;
 use super::views::ViewBuffers;
+use crate::arch::prefetch;
 use crate::types::Error;
 
 /// The type and the buffers of an [`Array`]. Numbers are in this machine's byte order, at any address.
@@ -125,6 +129,69 @@ impl<'a> Array<'a> {
     #[must_use]
     pub const fn with_children(self, children: &'a [Array<'a>]) -> Self {
         Self { children, ..self }
+    }
+
+    pub(crate) fn has_strings(&self) -> bool {
+        matches!(
+            self.data,
+            Data::Strings { .. }
+                | Data::LargeStrings { .. }
+                | Data::Views { .. }
+                | Data::FixedSize { .. }
+        )
+    }
+
+    /// Whether its values are those of its child.
+    pub(crate) fn is_encoded(&self) -> bool {
+        matches!(self.data, Data::Dictionary { .. } | Data::RunEnds { .. })
+    }
+
+    /// Whether its values can be compared with the `other`'s. Strings can in any layout.
+    pub(crate) fn has_type_of(&self, other: &Self) -> bool {
+        let kind = |array: &Self| match array.data {
+            Data::Signed { width, .. }
+            | Data::Unsigned { width, .. }
+            | Data::Float { width, .. } => (discriminant(&array.data), width),
+            Data::Struct { fields, .. } => (discriminant(&array.data), fields),
+            _ => (discriminant(&array.data), 0),
+        };
+        kind(self) == kind(other) || self.has_strings() && other.has_strings()
+    }
+
+    /// Whether both have the very same strings, in the same memory.
+    pub(crate) fn has_strings_of(&self, other: &Self) -> bool {
+        let same_data = match (self.data, other.data) {
+            (Data::Strings { bytes: a, offsets: x }, Data::Strings { bytes: b, offsets: y }) => {
+                ptr::eq(a, b) && ptr::eq(x, y)
+            }
+            (
+                Data::LargeStrings { bytes: a, offsets: x },
+                Data::LargeStrings { bytes: b, offsets: y },
+            ) => ptr::eq(a, b) && ptr::eq(x, y),
+            (Data::FixedSize { bytes: a, .. }, Data::FixedSize { bytes: b, .. }) => ptr::eq(a, b),
+            (Data::Views { views: a, buffers: x }, Data::Views { views: b, buffers: y }) => {
+                ptr::eq(a, b) && (0..x.len().max(y.len())).all(|i| ptr::eq(x.get(i), y.get(i)))
+            }
+            _ => false,
+        };
+        let nulls = |array: &Self| (ptr::from_ref(array.validity.bits), array.validity.offset);
+        same_data && self.rows == other.rows && nulls(self) == nulls(other)
+    }
+
+    /// Asks for what is read first of a row.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, row: usize) {
+        let (start, width) = match self.data {
+            Data::Signed { bytes, width }
+            | Data::Unsigned { bytes, width }
+            | Data::Float { bytes, width }
+            | Data::Dictionary { indices: bytes, width, .. } => (bytes, width),
+            Data::Strings { offsets, .. } => (offsets.as_flattened(), 4),
+            Data::LargeStrings { offsets, .. } => (offsets.as_flattened(), 8),
+            Data::Views { views, .. } => (views.as_flattened(), 16),
+            _ => return,
+        };
+        prefetch(start.as_ptr().wrapping_add(row.wrapping_mul(width)));
     }
 
     /// The indices, if it is a dictionary.

@@ -30,6 +30,16 @@ impl Integers<'_> {
         }
     }
 
+    /// Replaces each of `places` that is an index here by its [place](Self::place).
+    #[inline(always)]
+    pub(crate) fn follow(self, places: &mut [usize]) {
+        for places in places.chunks_mut(64) {
+            let indices = &mut [0; 64][..places.len()];
+            indices.copy_from_slice(places);
+            self.read(&*indices, places, |place, number| *place = as_place(number));
+        }
+    }
+
     /// The integer at `index`, as a place in an array. A negative one lies past any end.
     #[inline]
     pub(crate) fn place(self, index: usize) -> usize {
@@ -47,11 +57,19 @@ pub(crate) fn as_place(number: u64) -> usize {
 
 /// Which elements of an array to read: those from a first one on, or those in a list.
 pub(crate) trait Indices: Copy {
+    /// The index for the `i`th element.
+    fn at(self, i: usize) -> usize;
+
     /// Calls `put` with each element of `out`, and the value for it.
     fn each<V: Copy, T>(self, values: &[V], out: &mut [T], put: impl Fn(&mut T, V));
 }
 
 impl Indices for usize {
+    #[inline(always)]
+    fn at(self, i: usize) -> usize {
+        self + i
+    }
+
     #[inline(always)]
     fn each<V: Copy, T>(self, values: &[V], out: &mut [T], put: impl Fn(&mut T, V)) {
         let values = &values[self..][..out.len()];
@@ -61,6 +79,11 @@ impl Indices for usize {
 
 /// An index past the end is passed over.
 impl Indices for &[usize] {
+    #[inline(always)]
+    fn at(self, i: usize) -> usize {
+        self[i]
+    }
+
     #[inline(always)]
     fn each<V: Copy, T>(self, values: &[V], out: &mut [T], put: impl Fn(&mut T, V)) {
         for (out, &index) in out.iter_mut().zip(self) {

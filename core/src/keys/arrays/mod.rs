@@ -3,10 +3,11 @@
 mod array;
 mod bitmap;
 mod integers;
+mod slice;
 mod views;
 
 pub use array::{Array, Data};
 pub(crate) use bitmap::Bitmap;
-pub(crate) use integers::{Unaligned, as_place};
+pub(crate) use integers::{Indices, Integers, Unaligned, as_place};
 pub(crate) use views::View;
 pub use views::ViewBuffers;

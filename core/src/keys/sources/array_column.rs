@@ -39,7 +39,11 @@ impl<'a> Array<'a> {
 
     /// Only the values that the rows use must be well formed.
     #[inline(always)]
-    fn check_indices(&self, rows: Range<usize>, values: &dyn Column) -> Result<(), Error> {
+    pub(crate) fn check_indices(
+        &self,
+        rows: Range<usize>,
+        values: &dyn Column,
+    ) -> Result<(), Error> {
         // A short dictionary is checked faster as a whole.
         let len = values.rows();
         let all_pass = len <= rows.len() && values.check(0..len).is_ok();

@@ -56,6 +56,11 @@ unsafe impl DirectSource for CStrings {
         if nulls >> 63 != 0 { Err(Error::NullString) } else { Ok(()) }
     }
 
+    unsafe fn bytes(self, item: &CPointer) -> &[u8] {
+        // SAFETY: a valid pointer is not null, and so points to a string: see `CPointer::cast`.
+        unsafe { core::ffi::CStr::from_ptr(item.0) }.to_bytes()
+    }
+
     fn hint_store(self, items: &[CPointer]) -> Option<UpperHalf> {
         UpperHalf::around(items)
     }

@@ -56,6 +56,20 @@ pub trait Column: Sync {
         panic!("a column with dictionary_values must have dictionary_indices");
     }
 
+    /// The keys of several rows.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn keys<'s>(&'s self, rows: &[u64], out: &mut [Option<&'s [u8]>], _: Private) {
+        out.iter_mut().zip(rows).for_each(|(key, &row)| *key = self.key(row as usize));
+    }
+
+    /// How many rows from `first` on may have one [`layout`](Self::layout). It is at least one.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn rows_together(&self, _first: usize, _: Private) -> usize {
+        usize::MAX
+    }
+
     /// How many buffers hold the keys. `buffer` is the one that holds the most.
     #[doc(hidden)]
     fn buffer_count(&self, _: Private) -> usize {

@@ -34,11 +34,18 @@ impl Rows<'_> {
     ) -> bool {
         let (mut any_null, mut edges) = (false, [0; PACKED + 1]);
         let mut stretch = Stretch { first: 0, end: 0 };
-        for start in (0..order.len()).step_by(PACKED) {
-            let end = order.len().min(start + PACKED);
+        let mut end = 0;
+        while let Some(&row) = order.get(end) {
+            // Rows in a row are taken up to the end of their batch. Scattered ones gain nothing by that.
+            let together = if order.get(end + 1) == Some(&(row + 1)) {
+                column.rows_together(row as usize, Private)
+            } else {
+                PACKED
+            };
+            let start = end;
+            end = order.len().min(start + together.min(PACKED));
             let ((before, own), edges) =
                 (order[..end].split_at_mut(start), &mut edges[..=end - start]);
-            let row = own[0];
             // No early exit, so that the loop is vectorised.
             let follow = self.ranks.by_row
                 && own.iter().zip(0..).fold(true, |all, (&own, i)| all & (own == row + i));
@@ -167,7 +174,7 @@ impl Rows<'_> {
         // In a loop of their own, the cache misses of scattered rows overlap.
         let mut slots = [MaybeUninit::uninit(); PACKED];
         let mut keys = FixedVec::new(&mut slots);
-        keys.extend(order.iter().map(|&row| column.key(row as usize)));
+        column.keys(order, keys.grow(order.len(), None), Private);
         *any_null |= keys.contains(&None);
 
         // Two buffers are kept at hand, because views go back and forth between short keys and long ones.

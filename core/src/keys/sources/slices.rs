@@ -40,6 +40,10 @@ impl<T: AsRef<[u8]> + Send + Sync> Source for Slices<T> {
 // SAFETY: every item is valid.
 unsafe impl<T: AsRef<[u8]> + Send + Sync> DirectSource for Slices<T> {
     type Hints = NoHints;
+
+    unsafe fn bytes(self, item: &T) -> &[u8] {
+        item.as_ref()
+    }
 }
 
 /// A key as a pointer and a length, laid out as C would.
@@ -99,6 +103,10 @@ impl Source for RawSlices {
 // SAFETY: every item is valid.
 unsafe impl DirectSource for RawSlices {
     type Hints = InSize;
+
+    unsafe fn bytes(self, item: &RawKey) -> &[u8] {
+        item.as_ref()
+    }
 
     fn hint_store(self, _: &[RawKey]) -> Option<InSize> {
         (usize::BITS == 64).then_some(InSize)

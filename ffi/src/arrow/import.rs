@@ -1,50 +1,18 @@
-//! Reads an array in the Arrow C data interface as a column. It only borrows, and never releases.
-
-#![allow(missing_docs, reason = "the structs and their fields are Arrow's")]
-
-use std::ffi::{CStr, c_char, c_void};
+//! Reads one foreign array as the core's.
 
 use pss_core::{Array, Data, ViewBuffers};
 
+use super::format::{Format, MALFORMED, UNSUPPORTED};
+use super::structs::{ArrowArray, ArrowSchema};
 use crate::arguments::constant;
 use crate::status::{
-    Failure, PSS_ERROR_ARROW_MALFORMED, PSS_ERROR_ARROW_RELEASED, PSS_ERROR_ARROW_TYPE,
-    PSS_ERROR_COUNT, PSS_ERROR_NULL_ARRAY, PSS_ERROR_OFFSETS_DECREASE,
+    Failure, PSS_ERROR_ARROW_RELEASED, PSS_ERROR_BATCH_MISMATCH, PSS_ERROR_COUNT,
+    PSS_ERROR_NULL_ARRAY, PSS_ERROR_OFFSETS_DECREASE, PSS_ERROR_RUN_ENDS,
 };
-
-#[repr(C)]
-pub struct ArrowSchema {
-    pub format: *const c_char,
-    pub name: *const c_char,
-    pub metadata: *const c_char,
-    pub flags: i64,
-    pub n_children: i64,
-    pub children: *mut *mut ArrowSchema,
-    pub dictionary: *mut ArrowSchema,
-    pub release: Option<unsafe extern "C" fn(*mut ArrowSchema)>,
-    pub private_data: *mut c_void,
-}
-
-#[repr(C)]
-pub struct ArrowArray {
-    pub length: i64,
-    pub null_count: i64,
-    pub offset: i64,
-    pub n_buffers: i64,
-    pub n_children: i64,
-    pub buffers: *mut *const c_void,
-    pub children: *mut *mut ArrowArray,
-    pub dictionary: *mut ArrowArray,
-    pub release: Option<unsafe extern "C" fn(*mut ArrowArray)>,
-    pub private_data: *mut c_void,
-}
-
-const MALFORMED: Failure = Failure(PSS_ERROR_ARROW_MALFORMED);
-const UNSUPPORTED: Failure = Failure(PSS_ERROR_ARROW_TYPE);
 
 /// An array with its type. Its buffers are as large as its type, length and offset imply.
 struct Foreign<'a> {
-    format: &'a [u8],
+    format: Format,
     rows: usize,
     offset: usize,
     has_nulls: Option<bool>,
@@ -54,9 +22,9 @@ struct Foreign<'a> {
 
 impl<'a> Foreign<'a> {
     /// # Safety
-    /// As for `import_strings`.
+    /// As for [`import`].
     unsafe fn new(schema: *const ArrowSchema, array: *const ArrowArray) -> Result<Self, Failure> {
-        // SAFETY: `import_strings` requires structs of Arrow's interface, whose pointers are NULL or as it describes.
+        // SAFETY: `import` requires structs of Arrow's interface, whose pointers are NULL or as it describes.
         unsafe {
             let (Some(schema), Some(array)) = (schema.as_ref(), array.as_ref()) else {
                 return Err(Failure(PSS_ERROR_NULL_ARRAY));
@@ -64,8 +32,7 @@ impl<'a> Foreign<'a> {
             if schema.release.is_none() || array.release.is_none() {
                 return Err(Failure(PSS_ERROR_ARROW_RELEASED));
             }
-            if schema.format.is_null() || schema.dictionary.is_null() != array.dictionary.is_null()
-            {
+            if schema.dictionary.is_null() != array.dictionary.is_null() {
                 return Err(MALFORMED);
             }
             let size = |number: i64| usize::try_from(number).map_err(|_| MALFORMED);
@@ -75,7 +42,7 @@ impl<'a> Foreign<'a> {
                 return Err(Failure(PSS_ERROR_COUNT));
             }
             Ok(Self {
-                format: CStr::from_ptr(schema.format).to_bytes(),
+                format: Format::of(schema)?,
                 rows,
                 offset,
                 has_nulls: (array.null_count >= 0).then_some(array.null_count > 0),
@@ -119,8 +86,19 @@ impl<'a> Foreign<'a> {
             return Ok(array);
         }
         // SAFETY: in every type that is read here, the first buffer has a bit for each row.
-        let bits = unsafe { self.buffer(0, (self.offset + self.rows).div_ceil(8)) }?;
-        Ok(array.with_validity(bits, self.offset)?)
+        Ok(array.with_validity(unsafe { self.bits(0) }?, self.offset)?)
+    }
+
+    /// # Safety
+    /// The array's type says that this buffer has a bit for each row.
+    unsafe fn bits(&self, index: usize) -> Result<&'a [u8], Failure> {
+        // SAFETY: this function requires the bits.
+        unsafe {
+            self.buffer(
+                index,
+                if self.rows == 0 { 0 } else { (self.offset + self.rows).div_ceil(8) },
+            )
+        }
     }
 
     /// The bytes and the offsets. No size comes with the bytes: they end at the last offset.
@@ -152,57 +130,117 @@ impl<'a> Foreign<'a> {
         }
     }
 
-    fn strings(&self) -> Result<Array<'a>, Failure> {
+    /// An array of any format but runs, without its children.
+    fn array(&self, fields: usize) -> Result<Array<'a>, Failure> {
+        if !self.format.buffers().contains(&self.buffers.len()) {
+            return Err(MALFORMED);
+        }
         // SAFETY: each arm reads the buffers that Arrow gives its format.
         let data = unsafe {
             match self.format {
+                Format::Integer { width, signed } if !self.dictionary.0.is_null() => {
+                    Data::Dictionary { indices: self.main(width, 0)?, width, signed }
+                }
                 _ if !self.dictionary.0.is_null() => return Err(UNSUPPORTED),
-                b"u" | b"z" | b"U" | b"Z" if self.buffers.len() != 3 => return Err(MALFORMED),
-                b"u" | b"z" => {
+                Format::Null => return Ok(Array::new(self.rows, Data::Null)?),
+                Format::Boolean => Data::Boolean { bits: self.bits(1)?, offset: self.offset },
+                Format::Integer { width, signed: false } => {
+                    Data::Unsigned { bytes: self.main(width, 0)?, width }
+                }
+                Format::Integer { width, .. } | Format::Scaled(width) => {
+                    Data::Signed { bytes: self.main(width, 0)?, width }
+                }
+                Format::Float(width) => Data::Float { bytes: self.main(width, 0)?, width },
+                Format::Strings => {
                     let (bytes, offsets) =
                         self.offsets(|offset| i32::from_ne_bytes(offset).into())?;
                     Data::Strings { bytes, offsets }
                 }
-                b"U" | b"Z" => {
+                Format::LargeStrings => {
                     let (bytes, offsets) = self.offsets(i64::from_ne_bytes)?;
                     Data::LargeStrings { bytes, offsets }
                 }
-                b"vu" | b"vz" => self.views()?,
-                [b'w', b':', width @ ..] => {
-                    let width =
-                        std::str::from_utf8(width).ok().and_then(|width| width.parse().ok());
-                    let width = width.filter(|_| self.buffers.len() == 2).ok_or(MALFORMED)?;
-                    Data::FixedSize { bytes: self.main(width, 0)?, width }
-                }
-                _ => return Err(UNSUPPORTED),
+                Format::Views => self.views()?,
+                Format::FixedSize(width) => Data::FixedSize { bytes: self.main(width, 0)?, width },
+                Format::Struct => Data::Struct { fields, offset: self.offset },
+                Format::RunEnds => return Err(UNSUPPORTED),
             }
         };
         self.with_nulls(data)
     }
 
-    fn indices(&self) -> Result<Array<'a>, Failure> {
-        let (width, signed) = match self.format {
-            [code @ (b'c' | b'C')] => (1, code.is_ascii_lowercase()),
-            [code @ (b's' | b'S')] => (2, code.is_ascii_lowercase()),
-            [code @ (b'i' | b'I')] => (4, code.is_ascii_lowercase()),
-            [code @ (b'l' | b'L')] => (8, code.is_ascii_lowercase()),
-            _ => return Err(UNSUPPORTED),
+    fn strings(&self) -> Result<Array<'a>, Failure> {
+        if self.format.has_strings() { self.array(0) } else { Err(UNSUPPORTED) }
+    }
+
+    /// Runs with these `ends`.
+    fn runs(&self, ends: &Self) -> Result<Array<'a>, Failure> {
+        let (Format::Integer { width: width @ 2.., signed: true }, true) =
+            (ends.format, ends.dictionary.0.is_null())
+        else {
+            return Err(UNSUPPORTED);
         };
-        if self.buffers.len() != 2 {
-            return Err(MALFORMED);
+        if ends.has_nulls == Some(true) {
+            return Err(Failure(PSS_ERROR_RUN_ENDS));
         }
-        // SAFETY: these formats have an integer of that width for each row.
-        let indices = unsafe { self.main(width, 0) }?;
-        self.with_nulls(Data::Dictionary { indices, width, signed })
+        // SAFETY: this format has an integer of that width for each row.
+        let ends = unsafe { ends.main(width, 0) }?;
+        Ok(Array::new(self.rows, Data::RunEnds { ends, width, offset: self.offset })?)
     }
 }
 
-/// An array of strings, or a dictionary of such, whose `values` need a place. It checks all that does not
-/// depend on the rows; the core checks those.
+/// A type and its array.
+pub(super) type Node = (*const ArrowSchema, *const ArrowArray);
+
+/// The types and the arrays of a node's children, which are as many.
+///
+/// # Safety
+/// As for [`import`].
+pub(super) unsafe fn children<'a>(
+    (schema, array): Node,
+) -> Result<(&'a [*mut ArrowSchema], &'a [*mut ArrowArray]), Failure> {
+    // SAFETY: this function requires Arrow's structs, which have as many children as they say.
+    unsafe {
+        let (Some(schema), Some(array)) = (schema.as_ref(), array.as_ref()) else {
+            return Err(MALFORMED);
+        };
+        if schema.release.is_none() || array.release.is_none() {
+            return Err(Failure(PSS_ERROR_ARROW_RELEASED));
+        }
+        if schema.n_children != array.n_children
+            || schema.dictionary.is_null() != array.dictionary.is_null()
+        {
+            return Err(Failure(PSS_ERROR_BATCH_MISMATCH));
+        }
+        let types = schema.child_types()?;
+        Ok((types, constant(array.children, types.len()).map_err(|_| MALFORMED)?))
+    }
+}
+
+/// An array of any type that can be a key, without its children. It checks all that does not depend on the rows;
+/// the core checks those.
 ///
 /// # Safety
 /// Each pointer is NULL, or points to a struct of the Arrow C data interface. Each buffer is
 /// NULL or as large as the interface requires, and stays unchanged while the result lives.
+pub(super) unsafe fn import<'a>(node: Node) -> Result<Array<'a>, Failure> {
+    // SAFETY: this function requires Arrow's structs, which covers their children too.
+    unsafe {
+        let (children, own) = (children(node)?, Foreign::new(node.0, node.1)?);
+        match (own.format, children) {
+            _ if !own.format.buffers().contains(&own.buffers.len()) => {
+                Err(Failure(PSS_ERROR_BATCH_MISMATCH))
+            }
+            (Format::RunEnds, (&[schema, _], &[ends, _])) => own.runs(&Foreign::new(schema, ends)?),
+            _ => own.array(children.0.len()),
+        }
+    }
+}
+
+/// Like [`import`], for an array of strings, or a dictionary of such, whose `values` need a place.
+///
+/// # Safety
+/// As for [`import`].
 pub(crate) unsafe fn import_strings<'a>(
     schema: *const ArrowSchema,
     array: *const ArrowArray,
@@ -214,7 +252,7 @@ pub(crate) unsafe fn import_strings<'a>(
         match array.dictionary {
             (schema, _) if schema.is_null() => array.strings(),
             (schema, child) => {
-                let indices = array.indices()?;
+                let indices = array.array(0)?;
                 Ok(indices.with_children(values.insert([Foreign::new(schema, child)?.strings()?])))
             }
         }
