@@ -134,7 +134,7 @@ fn each_path_is_taken_by_its_kind_of_table() {
         ("nulls by words", [text.clone(), flag.clone()], all, all),
         ("counting", [flag.clone(), flag.clone()], all, all),
         ("radix sort of a bucket", [Type::Unsigned(4, 32), flag.clone()], all, all),
-        ("large bucket", [flag.clone(), Type::Signed(4, 3)], all, all),
+        ("large bucket", [flag.clone(), Type::Signed(4, 32)], all, all),
         ("large group", [flag.clone(), text.clone()], all, all),
         ("small groups by bits", [text.clone(), wide.clone()], all, all),
         ("small groups by a string", [Type::Signed(2, 9), Type::Strings(30, 20)], all, all),
