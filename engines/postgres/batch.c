@@ -1,5 +1,7 @@
 #include "postgres.h"
 
+#include <sys/mman.h>
+
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
@@ -9,6 +11,14 @@
  * unused. */
 #define LEAST_BLOCK 4096
 #define MOST_BLOCK (4 << 20)
+
+/*
+ * A large batch goes on in blocks of this size, with huge pages, which spare it most page faults
+ * and misses of the TLB. malloc gives so large a block its own mapping, so the advice ends with the
+ * block.
+ */
+#define HUGE_BLOCK (32 << 20)
+#define HUGE_PAGE (2 << 20)
 
 struct Block {
     Block *next;
@@ -47,9 +57,16 @@ static bool next_block(Batch *batch, Size size) {
     while (*link && (*link)->size < sizeof(Block) + size) link = &(*link)->next;
     if (!*link) {
         Size usual = Min(Min(batch->held, batch->budget / 32), MOST_BLOCK);
+        if (usual == MOST_BLOCK && batch->budget / 4 >= HUGE_BLOCK && may_take(batch, HUGE_BLOCK))
+            usual = HUGE_BLOCK;
         size = Max(sizeof(Block) + size, Max(usual, LEAST_BLOCK));
         if (!may_take(batch, size)) return false;
         *link = MemoryContextAllocHuge(batch->context, size);
+#ifdef MADV_HUGEPAGE
+        if (size >= HUGE_BLOCK)
+            madvise((void *)TYPEALIGN(HUGE_PAGE, *link),
+                    TYPEALIGN_DOWN(HUGE_PAGE, size - HUGE_PAGE), MADV_HUGEPAGE);
+#endif
         **link = (Block){NULL, size};
         batch->held += size;
     }
