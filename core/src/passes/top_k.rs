@@ -123,7 +123,13 @@ pub(crate) fn first_rows<C: Column + ?Sized>(
                 let keys = in_buffer.zip(rows).map(|(own, &row)| own.or_else(|| key(row)));
                 words.iter_mut().zip(keys).for_each(|(word, key)| *word = how.word(key));
             }
-            _ => words.iter_mut().zip(rows).for_each(|(word, &row)| *word = how.word(key(row))),
+            Some(Layout::Views(views, buffers)) => {
+                words
+                    .iter_mut()
+                    .zip(views)
+                    .for_each(|(word, view)| *word = how.word(buffers.key(view)));
+            }
+            None => words.iter_mut().zip(rows).for_each(|(word, &row)| *word = how.word(key(row))),
         }
         let passes = |i: usize| {
             Ok(how.compare(key(rows[i]), threshold, progress)?.then(rows[i].cmp(&row)).is_le())
