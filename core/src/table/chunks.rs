@@ -228,7 +228,7 @@ impl Column for Chunks<'_> {
         }
     }
 
-    fn keys<'s>(&'s self, ids: &[u64], out: &mut [Option<&'s [u8]>], _: Private) {
+    fn keys_of_rows<'s>(&'s self, ids: &[u64], out: &mut [Option<&'s [u8]>], _: Private) {
         let this: &Chunks<'s> = self;
         ids.chunks(BATCH).zip(out.chunks_mut(BATCH)).for_each(|(ids, out)| this.strings(ids, out));
     }

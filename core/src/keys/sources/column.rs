@@ -59,7 +59,7 @@ pub trait Column: Sync {
     /// The keys of several rows.
     #[doc(hidden)]
     #[inline(always)]
-    fn keys<'s>(&'s self, rows: &[u64], out: &mut [Option<&'s [u8]>], _: Private) {
+    fn keys_of_rows<'s>(&'s self, rows: &[u64], out: &mut [Option<&'s [u8]>], _: Private) {
         out.iter_mut().zip(rows).for_each(|(key, &row)| *key = self.key(row as usize));
     }
 

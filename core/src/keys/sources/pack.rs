@@ -174,7 +174,7 @@ impl Rows<'_> {
         // In a loop of their own, the cache misses of scattered rows overlap.
         let mut slots = [MaybeUninit::uninit(); PACKED];
         let mut keys = FixedVec::new(&mut slots);
-        column.keys(order, keys.grow(order.len(), None), Private);
+        column.keys_of_rows(order, keys.grow(order.len(), None), Private);
         *any_null |= keys.contains(&None);
 
         // Two buffers are kept at hand, because views go back and forth between short keys and long ones.
