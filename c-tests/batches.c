@@ -146,7 +146,7 @@ static void with_the_hosts_controls(uint64_t *order) {
                                .progress_context = &polls_left,
                                .flags = PSS_GIVEN_ROWS,
                                .row_count = ROWS,
-                               .memory_limit = round % 3 * round % 3 * 8000,
+                               .memory_limit = round % 3 == 0 ? 0 : 8000,
                                .batch_count = BATCHES,
                                .key_count = 2};
         CHECK(pss_workspace_size(PSS_OPERATION_ARGSORT_BATCHES, ROWS, &options,

@@ -3,12 +3,12 @@
  * goes so:
  *
  * 1. Each row becomes a record of its key and its tuple (keys.c). When those fill their part of
- * work_mem, pss sorts them (batch.c), and they are written out as a run (runs.c).
+ *    work_mem, pss sorts them (batch.c), and they are written out as a run (runs.c).
  * 2. The records come back in order, from memory or from a merge of the runs (rows.c).
- * 3. If the keys came from libc, the server checks that order, and sorts the rows that stray from
- * it (strays.c).
- * 4. Rows whose keys are equal may still differ: in a column that has no form in bytes, or beyond
- * the end of a key that was cut. Each group of those goes through a small sort of the server's.
+ * 3. If the keys came from libc, the server checks that order, and sorts the rows that stray
+ *    from it (strays.c).
+ * 4. Rows whose keys are equal may still differ: in a column that has no form in bytes, or
+ *    beyond the end of a key that was cut. The server sorts each group of those.
  *
  * Until it gives its first row, the node can hand all rows over to the server's own sort, and leave
  * the rest of the scan to its own function.

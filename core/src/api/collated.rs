@@ -10,7 +10,7 @@ use super::options::Options;
 use super::outputs::Wanted;
 use super::sorter::{Sorter, with_sorter};
 use super::workspace::{StackRoom, Workspace};
-use crate::keys::{AddressMapMemory, Column, DirectSource, Order};
+use crate::keys::{Column, DirectSource, MapRoom, Order};
 use crate::parallel::Progress;
 use crate::passes::top_k::RowOrder;
 use crate::platform::{Arena, FixedVec, SharedSlice, own_allocator};
@@ -36,7 +36,7 @@ pub(super) fn key_budget<'a>(
 struct Memory<'w> {
     order: FixedVec<'w, u64>,
     collators: &'w mut [Collator],
-    map: &'w mut [MaybeUninit<u8>],
+    map: MapRoom<'w>,
 }
 
 fn lay_out<'w, T>(
@@ -45,8 +45,7 @@ fn lay_out<'w, T>(
 ) -> (Memory<'w>, &'w mut [MaybeUninit<T>]) {
     let (order, collators) =
         (arena.vec(request.count), arena.build(request.threads, |_| Collator::default()));
-    let map =
-        arena.uninit(Arena::measure(|arena| _ = AddressMapMemory::new_in(arena, MOST_BLOCKS)));
+    let map = MapRoom::new_in(arena, MOST_BLOCKS);
     (Memory { order, collators, map }, arena.uninit(request.count))
 }
 
@@ -140,7 +139,7 @@ impl Memory<'_> {
         keys.make(strings, self.collators, sorter.executor(), progress)?;
         let (keys, order) =
             (keys.column(), sorter.executor().grow(progress, &mut self.order, strings.0.rows())?);
-        let mut map = AddressMapMemory::new_in(&mut Arena::new(self.map), MOST_BLOCKS);
+        let mut map = self.map.lay_out();
         let how =
             RowOrder { order: Order::Binary, descending: wanted.descending, nulls_first: false };
         sort_column(sorter, (&keys, map.map(&keys)), order, wanted, how, progress)?;

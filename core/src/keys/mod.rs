@@ -41,8 +41,8 @@ pub(crate) use set::{Set, SetMut};
 pub(crate) use source::{DirectSource, Source};
 pub(crate) use sources::{
     AddressMap, AddressMapMemory, CPointer, CStrings, InLocation, InRecord, InSize, InsideRanked,
-    KeyOfRow, Layout, Numbers, Private, Ranked, RankedKey, RankedSlices, Ranks, RawKey, RawSlices,
-    Record, Records, Rows, Slices, WithRanks,
+    KeyOfRow, Layout, MapRoom, Numbers, Private, Ranked, RankedKey, RankedSlices, Ranks, RawKey,
+    RawSlices, Record, Records, Rows, Slices, WithRanks, are_consecutive,
 };
 pub use sources::{Column, Offsets, RawSlice};
 pub(crate) use suffix::Suffix;

@@ -5,7 +5,9 @@ use core::ops::Range;
 
 use super::partition::{BATCH, partition, set_bits};
 use crate::compare;
-use crate::keys::{Column, Encoding, Keys, Layout, Order, Private, Set, SetMut, word_at};
+use crate::keys::{
+    Column, Encoding, Keys, Layout, Order, Private, Set, SetMut, are_consecutive, word_at,
+};
 use crate::parallel::{Executor, Progress, Stopped, stripe};
 use crate::platform::hit;
 
@@ -114,9 +116,7 @@ pub(crate) fn first_rows<C: Column + ?Sized>(
     let passed = partition(rows, executor, progress, |rows, len, progress| {
         let words = &mut [0; BATCH][..len];
         let edges = &mut [0; BATCH + 1][..=len];
-        // No early exit, so that the loop is vectorised.
-        let follow =
-            rows[..len].iter().zip(rows[0]..).fold(true, |all, (&own, next)| all & (own == next));
+        let follow = are_consecutive(&rows[..len]);
         match follow.then(|| column.layout(rows[0] as usize, edges, Private)).flatten() {
             Some(Layout::Edges(bytes)) => {
                 let in_buffer = edges.windows(2).map(|edges| bytes.get(edges[0]..edges[1]));

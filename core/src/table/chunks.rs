@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use super::chain::{self, NULL};
 use super::row_index::RowIndex;
-use crate::keys::{Array, Column, Data, Layout, Private};
+use crate::keys::{Array, Column, Data, Layout, Private, are_consecutive};
 use crate::parallel::pieces;
 use crate::types::Error;
 
@@ -165,7 +165,8 @@ impl<'a> Chunks<'a> {
         let batch = self.index.batch_of(first);
         let (rows, selected) =
             (self.index.rows_of(batch), self.selection.get(ids.clone()).unwrap_or_default());
-        (follow(selected) && first + ids.len() <= rows.end).then_some((batch, first - rows.start))
+        (are_consecutive(selected) && first + ids.len() <= rows.end)
+            .then_some((batch, first - rows.start))
     }
 
     /// The same where one array is the batch's whole chain. It gives that array.
@@ -174,13 +175,6 @@ impl<'a> Chunks<'a> {
         let (batch, first) = self.neighbours(ids)?;
         if let [leaf] = self.chain(batch) { Some((leaf, first)) } else { None }
     }
-}
-
-/// Whether each number is one more than the one before.
-#[inline(always)]
-pub(super) fn follow(numbers: &[u64]) -> bool {
-    // No early exit, so that the loop is vectorised.
-    numbers.iter().zip(0..).fold(true, |all, (&own, i)| all & (own == numbers[0] + i))
 }
 
 impl Column for Chunks<'_> {
@@ -229,8 +223,7 @@ impl Column for Chunks<'_> {
     }
 
     fn keys_of_rows<'s>(&'s self, ids: &[u64], out: &mut [Option<&'s [u8]>], _: Private) {
-        let this: &Chunks<'s> = self;
-        ids.chunks(BATCH).zip(out.chunks_mut(BATCH)).for_each(|(ids, out)| this.strings(ids, out));
+        ids.chunks(BATCH).zip(out.chunks_mut(BATCH)).for_each(|(ids, out)| self.strings(ids, out));
     }
 
     fn buffer(&self) -> &[u8] {

@@ -4,10 +4,10 @@ use core::ops::Range;
 
 use super::batches::SortKey;
 use super::chain::{self, NULL};
-use super::chunks::{BATCH, Chunks, follow};
+use super::chunks::{BATCH, Chunks};
 use super::numbers;
 use super::row_index::RowIndex;
-use crate::keys::{Array, Encoding, word_at};
+use crate::keys::{Array, Encoding, are_consecutive, word_at};
 
 /// The rank and the code of null.
 pub(crate) const NO_RANK: u32 = u32::MAX;
@@ -155,7 +155,7 @@ impl<'a> Field<'a> {
         let first = ids[0] as usize;
         match self.values {
             Values::Numbers(part) => {
-                if follow(ids)
+                if are_consecutive(ids)
                     && let Some((leaf, row)) = self.chunks.plain_rows(first..first + ids.len())
                     && numbers::width(leaf) > 0
                     && leaf.validity.is_full(row..row + ids.len())
@@ -177,7 +177,7 @@ impl<'a> Field<'a> {
                         });
                     };
                 let places = &mut out.places[..ids.len()];
-                match follow(ids).then(|| self.chunks.indices(first, places)).flatten() {
+                match are_consecutive(ids).then(|| self.chunks.indices(first, places)).flatten() {
                     Some(found) => {
                         chain::descend(found.1, places);
                         read(found, places, &mut out.numbers);

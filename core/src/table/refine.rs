@@ -73,7 +73,6 @@ fn range([start, end]: Group) -> Range<usize> {
 
 /// One thread's memory for this.
 pub(crate) struct Refiner<'a> {
-    capacity: usize,
     /// Where each collected group starts in the array, and its length.
     collected: FixedVec<'a, [usize; 2]>,
     ids: FixedVec<'a, u64>,
@@ -90,7 +89,6 @@ impl<'a> Refiner<'a> {
     /// For groups of up to `capacity` rows, which fits in 32 bits.
     pub(crate) fn new_in(arena: &mut Arena<'a>, capacity: usize) -> Self {
         Self {
-            capacity,
             collected: arena.vec(capacity / 2),
             ids: arena.vec(capacity),
             strings: arena.vec(capacity),
@@ -102,7 +100,7 @@ impl<'a> Refiner<'a> {
     }
 
     pub(crate) fn capacity(&self) -> usize {
-        self.capacity
+        self.ids.capacity()
     }
 
     /// Sorts each group of [`TIED`] ids that it has room for, from `cursor` on, and marks what is [`EQUAL`] there.
@@ -118,7 +116,7 @@ impl<'a> Refiner<'a> {
         {
             let group = tied - 1..end_of_group(ids, tied, progress)?;
             next = group.end;
-            if group.len() <= self.capacity {
+            if group.len() <= self.capacity() {
                 if self.ids.len() >= ROUND || group.len() > self.ids.room() {
                     self.sort_collected(ids, rest, progress)?;
                 }

@@ -107,11 +107,8 @@ impl<'w> DictionaryMemory<'w> {
                 .for_each(|index| *index = classes[(*index).min(classes.len() - 1)] as usize);
         };
 
-        let places = SharedSlice::new(&mut self.places[..parts]);
-        executor.try_each(progress, |part, progress| {
-            // SAFETY: the executor runs each part once.
-            let (places, found) =
-                (unsafe { places.one(part) }.reset(classes.len() + 1, [0; 2]), &mut [0; BATCH]);
+        executor.try_each_with(progress, self.places, |part, places, progress| {
+            let (places, found) = (places.reset(classes.len() + 1, [0; 2]), &mut [0; BATCH]);
             pieces(stripe(len, part, parts), BATCH).try_for_each(|batch| {
                 load(batch.clone(), found);
                 found[..batch.len()].iter().for_each(|&class| places[class][1] += 1);
@@ -126,11 +123,9 @@ impl<'w> DictionaryMemory<'w> {
             }
         }
 
-        let (places, order) =
-            (SharedSlice::new(&mut self.places[..parts]), SharedSlice::new(order));
-        executor.each(progress, &|part, progress| {
-            // SAFETY: the executor runs each part once.
-            let (places, found) = (&mut unsafe { places.one(part) }[..], &mut [0; BATCH]);
+        let order = SharedSlice::new(order);
+        executor.each_with(progress, self.places, |part, places, progress| {
+            let (places, found) = (&mut places[..], &mut [0; BATCH]);
             for batch in pieces(stripe(len, part, parts), BATCH) {
                 load(batch.clone(), found);
                 let claim = |i: usize| {

@@ -158,7 +158,8 @@ impl<'a> Levels<'a> {
         self.sort_groups(ids, (group, None), level, sorter, progress)
     }
 
-    /// Sorts `group`. With a `stride`, that has marks, and so have more groups after it, each longer than the stride.
+    /// Sorts `group` by the level's segment. The first level has only that group, and no `stride`. A later level also
+    /// sorts the marked groups after it, each of which has more rows than the stride.
     fn sort_groups(
         &mut self,
         ids: &mut [u64],

@@ -4,7 +4,7 @@ use core::mem::MaybeUninit;
 
 use super::counting::Counter;
 use crate::api::method::{Method, Request};
-use crate::keys::AddressMapMemory;
+use crate::keys::MapRoom;
 use crate::platform::{Arena, FixedVec};
 use crate::table::{Census, ClauseMemory, Collator, FewValues, MOST_BLOCKS, Refiner, Survey};
 
@@ -152,18 +152,8 @@ pub(super) struct StringMemory<'a> {
     pub(super) map: MapRoom<'a>,
 }
 
-/// Room for a map of so many buffers.
-pub(super) struct MapRoom<'a>(&'a mut [MaybeUninit<u8>], usize);
-
-impl MapRoom<'_> {
-    pub(super) fn lay_out<'c>(&mut self) -> AddressMapMemory<'_, 'c> {
-        AddressMapMemory::new_in(&mut Arena::new(self.0), self.1)
-    }
-}
-
 impl<'a> Memory<'a> {
     pub(super) fn new_in(arena: &mut Arena<'a>, census: &Census, sizes: &Sizes) -> Self {
-        let map_bytes = Arena::measure(|arena| _ = AddressMapMemory::new_in(arena, sizes.buffers));
         Self {
             clause: ClauseMemory::new_in(arena, census),
             selection: arena.vec(sizes.selection),
@@ -178,7 +168,7 @@ impl<'a> Memory<'a> {
             },
             shared: StringMemory {
                 starts: arena.vec(sizes.starts),
-                map: MapRoom(arena.uninit(map_bytes), sizes.buffers),
+                map: MapRoom::new_in(arena, sizes.buffers),
             },
             counters: arena.build(sizes.threads, |arena| Counter::new_in(arena, sizes.bucket)),
             refiners: arena.build(sizes.threads, |arena| Refiner::new_in(arena, sizes.small_group)),

@@ -8,6 +8,8 @@
 //! | A | 100 | 0 to 99 | 0 and 1 |
 //! | B | 30 | 128 to 157 | 2 |
 
+use core::mem::MaybeUninit;
+
 use super::column::{Column, Private};
 use crate::platform::{Arena, FixedVec, hit};
 
@@ -126,5 +128,23 @@ impl<'w, 'c> AddressMapMemory<'w, 'c> {
         }
         let end = (pages.len() << page_bits) - 1;
         AddressMap { first: buffers[0], buffers, pages, page_bits, end }
+    }
+}
+
+/// Bytes for the maps of one column after another, each of which may live less long than the bytes do.
+pub(crate) struct MapRoom<'w> {
+    bytes: &'w mut [MaybeUninit<u8>],
+    buffers: usize,
+}
+
+impl<'w> MapRoom<'w> {
+    /// For columns with up to so many `buffers`.
+    pub(crate) fn new_in(arena: &mut Arena<'w>, buffers: usize) -> Self {
+        let size = Arena::measure(|arena| _ = AddressMapMemory::new_in(arena, buffers));
+        Self { bytes: arena.uninit(size), buffers }
+    }
+
+    pub(crate) fn lay_out<'c>(&mut self) -> AddressMapMemory<'_, 'c> {
+        AddressMapMemory::new_in(&mut Arena::new(self.bytes), self.buffers)
     }
 }

@@ -89,6 +89,13 @@ pub trait Column: Sync {
     }
 }
 
+/// Whether each row is the one after the row before it. Only such rows can have one [`Layout`].
+#[inline(always)]
+pub(crate) fn are_consecutive(rows: &[u64]) -> bool {
+    // No early exit, so that the loop is vectorised.
+    rows.iter().zip(0..).fold(true, |all, (&row, i)| all & (row == rows[0] + i))
+}
+
 /// No other crate can name this, so none can call or replace a method that takes it.
 pub struct Private;
 

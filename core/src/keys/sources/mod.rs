@@ -14,10 +14,10 @@ mod rows;
 mod slices;
 mod upper_half;
 
-pub(crate) use address_map::{AddressMap, AddressMapMemory};
+pub(crate) use address_map::{AddressMap, AddressMapMemory, MapRoom};
 pub(crate) use c_strings::{CPointer, CStrings};
 pub use column::{Column, Offsets};
-pub(crate) use column::{Layout, Private};
+pub(crate) use column::{Layout, Private, are_consecutive};
 pub(crate) use numbers::Numbers;
 pub(crate) use ranked::{InsideRanked, Ranked, WithRanks};
 pub(crate) use ranked_slices::{RankedKey, RankedSlices};

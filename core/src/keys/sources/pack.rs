@@ -4,7 +4,7 @@ use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
 
 use super::address_map::Mapped;
-use super::column::{Column, Layout, Private};
+use super::column::{Column, Layout, Private, are_consecutive};
 use super::rows::Rows;
 use crate::keys::arrays::{View, ViewBuffers};
 use crate::keys::text::REACH;
@@ -46,9 +46,7 @@ impl Rows<'_> {
             end = order.len().min(start + together.min(PACKED));
             let ((before, own), edges) =
                 (order[..end].split_at_mut(start), &mut edges[..=end - start]);
-            // No early exit, so that the loop is vectorised.
-            let follow = self.ranks.by_row
-                && own.iter().zip(0..).fold(true, |all, (&own, i)| all & (own == row + i));
+            let follow = self.ranks.by_row && are_consecutive(own);
             let first_row = row as usize;
             let layout = (follow && first_row + own.len() <= self.ranks.places)
                 .then(|| column.layout(first_row, edges, Private));
